@@ -1,0 +1,1 @@
+"""A compiler and falsifier for hybrid automata."""

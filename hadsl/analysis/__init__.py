@@ -1,0 +1,1 @@
+"""Lie derivatives, Jacobians, the shape of sets, and the checks of RED's assumptions."""

@@ -1,0 +1,1 @@
+"""A system to a NumPy module, through Jinja templates."""

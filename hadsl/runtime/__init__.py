@@ -1,0 +1,1 @@
+"""Flow, events, robustness and derivatives of a generated module."""

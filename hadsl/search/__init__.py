@@ -1,0 +1,1 @@
+"""Searches for the least robust run. They see an objective and its search space."""

@@ -1,0 +1,1 @@
+"""SpaceEx models to `.ha` text."""
