@@ -1,0 +1,126 @@
+"""Arithmetic on scalars that keeps affine parts as plain numbers."""
+
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from functools import lru_cache
+
+import sympy
+
+from hadsl.model.logic import AllOf, AnyOf, Compare, Condition
+from hadsl.model.scalar import Scalar
+from hadsl.model.switching import Abs, Sign
+
+ZERO = Scalar()
+ONE = Scalar(1.0)
+Symbols = Collection[sympy.Symbol]
+
+# Products are multiplied out, so that terms can cancel, while that makes no more terms than this.
+_MOST_PRODUCTS = 64
+# A sum this small beside its largest part is what rounding leaves of zero.
+_CANCELLED = 4e-16
+
+
+def combine(weighted: Iterable[tuple[float, Scalar]]) -> Scalar:
+    """Σ weight · scalar"""
+    sums: dict[sympy.Expr | None, float] = {}
+    for weight, scalar in weighted:
+        for term, factor in ((None, scalar.constant), *scalar.terms.items()):
+            part = weight * factor
+            total = sums.get(term, 0.0) + part
+            sums[term] = 0.0 if abs(total) < _CANCELLED * abs(part) else total
+    constant = sums.pop(None, 0.0)
+    return Scalar(constant, {term: weight for term, weight in sums.items() if weight})
+
+
+def scaled(scalar: Scalar, factor: float) -> Scalar:
+    return combine([(factor, scalar)])
+
+
+def difference(left: Scalar, right: Scalar) -> Scalar:
+    return combine([(1.0, left), (-1.0, right)])
+
+
+def product(left: Scalar, right: Scalar) -> Scalar:
+    if left.is_constant:
+        return scaled(right, left.constant)
+    if right.is_constant:
+        return scaled(left, right.constant)
+    if len(left.terms) * len(right.terms) > _MOST_PRODUCTS:
+        return scalar_of(left.to_sympy() * right.to_sympy())
+    crossed = ((u * v, scalar_of(a * b)) for a, u in left.terms.items() for b, v in right.terms.items())
+    return combine([(left.constant, right), (right.constant, Scalar(0.0, left.terms)), *crossed])
+
+
+def scalar_of(expression: sympy.Expr) -> Scalar:
+    if expression.is_Symbol:
+        return Scalar(0.0, {expression: 1.0})
+    if expression.is_Add:
+        return combine((1.0, scalar_of(part)) for part in expression.args)
+    if not _symbols_in(expression):
+        value = expression.evalf()
+        if value.is_Number:
+            return Scalar(float(value))
+    weight, term = expression.as_coeff_Mul()
+    if term.is_Add:
+        return scaled(scalar_of(term), float(weight))
+    if _has_foreign_kink(term):  # SymPy makes these of powers of squares
+        term = term.replace(sympy.Abs, Abs).replace(sympy.sign, Sign)
+    return Scalar(0.0, {term: float(weight)})
+
+
+def substituted(scalar: Scalar, values: Mapping[sympy.Symbol, Scalar]) -> Scalar:
+    def value_of(term: sympy.Expr) -> Scalar:
+        if term in values:
+            return values[term]
+        changed = {symbol: values[symbol].to_sympy() for symbol in _symbols_in(term) if symbol in values}
+        return scalar_of(term.xreplace(changed)) if changed else Scalar(0.0, {term: 1.0})
+
+    return combine([(scalar.constant, ONE), *((weight, value_of(term)) for term, weight in scalar.terms.items())])
+
+
+@lru_cache(maxsize=1 << 16)
+def _symbols_in(expression: sympy.Basic) -> frozenset[sympy.Symbol]:
+    if expression.is_Symbol:
+        return frozenset([expression])
+    return frozenset().union(*map(_symbols_in, expression.args))
+
+
+@lru_cache(maxsize=1 << 16)
+def _has_foreign_kink(expression: sympy.Basic) -> bool:
+    return isinstance(expression, sympy.Abs | sympy.sign) or any(map(_has_foreign_kink, expression.args))
+
+
+def symbols_of(scalar: Scalar) -> set[sympy.Symbol]:
+    return {symbol for term in scalar.terms for symbol in _symbols_in(term)}
+
+
+def reads(expression: sympy.Basic, symbols: Symbols) -> bool:
+    return any(symbol in symbols for symbol in _symbols_in(expression))
+
+
+def split(scalar: Scalar, symbols: Symbols) -> tuple[dict[sympy.Expr, float], Scalar]:
+    """The terms that read one of the symbols, and the rest."""
+    reading = {term: weight for term, weight in scalar.terms.items() if reads(term, symbols)}
+    return reading, Scalar(scalar.constant, {t: w for t, w in scalar.terms.items() if t not in reading})
+
+
+def degree(expression: sympy.Expr, symbols: Symbols) -> float:
+    """The degree as a polynomial in the symbols, or infinity if it is none."""
+    if not reads(expression, symbols):
+        return 0
+    if expression.is_Symbol:
+        return 1
+    if expression.is_Add:
+        return max(degree(part, symbols) for part in expression.args)
+    if expression.is_Mul:
+        return sum(degree(part, symbols) for part in expression.args)
+    if expression.is_Pow and expression.exp.is_Integer and expression.exp > 0:
+        return int(expression.exp) * degree(expression.base, symbols)
+    return float("inf")
+
+
+def comparisons(condition: Condition) -> Iterator[Compare]:
+    if isinstance(condition, Compare):
+        yield condition
+    elif isinstance(condition, AllOf | AnyOf):
+        for part in condition.parts:
+            yield from comparisons(part)
