@@ -1,0 +1,1 @@
+"""Exact robustness of signal temporal logic over piecewise-polynomial signals."""
