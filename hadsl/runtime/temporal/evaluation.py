@@ -38,13 +38,20 @@ class Signals(NamedTuple):
     crossings: Records
     result: int
 
+    @property
+    def robustness(self) -> float:
+        # Adding zero turns the -0.0 of a negated predicate into 0.0.
+        return float(self.segments[self.result]["value0"]) + 0.0
+
 
 def evaluate(plan: Plan, recording: Recording, padding: float) -> Signals:
     """Every predicate, with its negations applied, scores `padding` after the end of an incomplete run."""
-    steps, terms = len(plan.steps), recording.coefficients.shape[2]
+    pieces, predicates, terms = recording.coefficients.shape
+    if len(recording.times) != pieces + 1 or len(recording.lengths) != pieces or predicates < plan.predicates:
+        raise ValueError("the recording's arrays do not match each other or the formula")
     table = np.empty((terms + 2, terms))
-    firsts = np.empty(steps + 1, np.int64)
-    capacity = min(2 * steps * (len(recording.lengths) + 4), _LARGEST_FIRST_TRY)
+    firsts = np.empty(len(plan.steps) + 1, np.int64)
+    capacity = min(2 * len(plan.steps) * (pieces + 4), _LARGEST_FIRST_TRY)
     while True:
         segments, crossings = np.empty(capacity, SEGMENT), np.empty(capacity, CROSSING_POINT)
         integers = np.empty(capacity + 1, np.int64)

@@ -86,10 +86,11 @@ class _Step(NamedTuple):
 
 
 @lru_cache(maxsize=256)
-def plan(formula: Formula, horizon: float) -> Plan:
+def plan(formula: Formula, horizon: float, stretch: float = 1.0) -> Plan:
+    """`stretch` scales the bounds of all windows."""
     if lookahead(formula) > horizon * (1.0 + _HORIZON_SLACK):
         raise ValueError(f"the formula needs a run of length {lookahead(formula):g}, but the horizon is {horizon:g}")
-    planner = _Planner(horizon)
+    planner = _Planner(horizon, stretch)
     planner.signal(formula, 1.0, _Span(0.0, 0.0))
     steps = planner.steps
     return Plan(
@@ -102,8 +103,9 @@ def plan(formula: Formula, horizon: float) -> Plan:
 class _Planner:
     """Each method appends steps and returns the number of the last, which is its result."""
 
-    def __init__(self, horizon: float) -> None:
+    def __init__(self, horizon: float, stretch: float) -> None:
         self.horizon = horizon
+        self.stretch = stretch
         self.steps: list[_Step] = []
 
     def signal(self, formula: Formula, sign: float, span: _Span) -> int:
@@ -117,7 +119,7 @@ class _Planner:
                 return self.least(sense, span, *(self.signal(operand, sign, span) for operand in operands))
             case Always(window, operand) | Eventually(window, operand):
                 sense = sign if isinstance(formula, Always) else -sign
-                near, far = window or (0.0, math.inf)
+                near, far = self.bounds(window)
                 inner = self.signal(operand, sign, _Span(span.start + near, self.reach(formula, window, span)))
                 return self.sliding(sense, span, inner, near, far)
             case Until():
@@ -127,9 +129,14 @@ class _Planner:
         self.steps.append(step)
         return len(self.steps) - 1
 
+    def bounds(self, window: Window) -> tuple[float, float]:
+        return (self.stretch * window[0], self.stretch * window[1]) if window else (0.0, math.inf)
+
     def reach(self, formula: Formula, window: Window, span: _Span) -> float:
         """The last time at which a temporal formula reads its operands."""
-        return span.end + window[1] if window else max(span.end, self.horizon - lookahead(formula))
+        if window:
+            return span.end + self.stretch * window[1]
+        return max(span.end, self.horizon - self.stretch * lookahead(formula))
 
     def least(self, sense: float, span: _Span, *signals: int) -> int:
         """A balanced tree of minima. The earlier signal wins a tie."""
@@ -151,7 +158,7 @@ class _Planner:
         V(t) = max over u ≥ t of min(g(u), min of f on [t, u)). On a segment where f and min(f, g) are monotone,
         V = max(g, min(f, K)) for a constant K, the prospect.
         """
-        near, far = formula.window or (0.0, math.inf)
+        near, far = self.bounds(formula.window)
         later = _Span(span.start + near, self.reach(formula, formula.window, span))
         left = self.signal(formula.left, sense, _Span(span.start, later.end))
         right = self.signal(formula.right, sense, later)

@@ -1,4 +1,4 @@
-"""What the monitor reads and what it answers."""
+"""What the monitor reads."""
 
 from typing import NamedTuple
 
@@ -20,28 +20,3 @@ class Recording(NamedTuple):
     lengths: Floats
     coefficients: Floats
     complete: bool
-
-
-class Sample(NamedTuple):
-    """`weight` times the variation of a predicate at the fixed time `s` of a piece; at an instant, its total variation."""
-
-    piece: int
-    predicate: int
-    s: float
-    weight: float
-
-
-class Shift(NamedTuple):
-    """`weight` times the variation of `times[boundary]`."""
-
-    boundary: int
-    weight: float
-
-
-class Verdict(NamedTuple):
-    """A formula's robustness, and the time that decides it. Its variation is the sum of `samples` and `shifts`."""
-
-    robustness: float
-    time: float
-    samples: list[Sample]
-    shifts: list[Shift]
