@@ -1,9 +1,23 @@
 """From a SpaceEx model and its configuration to the text of a `.ha` file."""
 
+import math
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
+from hadsl.spaceex.config import Settings, find_config, read_config
+from hadsl.spaceex.document import read_document
+from hadsl.spaceex.findings import Findings, Text, refusal
+from hadsl.spaceex.horizon import settle_horizon
+from hadsl.spaceex.lookup import SystemScope
+from hadsl.spaceex.network import Instance, choose_system, components_of, instantiate
+from hadsl.spaceex.parser import parse_condition
+from hadsl.spaceex.reading import read_automaton
+from hadsl.spaceex.start import split_initially
+from hadsl.spaceex.terms import FALSE
+from hadsl.spaceex.translation import translate
+from hadsl.spaceex.writer import Layout, write_model
+from hadsl.syntax import limits
 from hadsl.syntax.diagnostics import Diagnostic
 
 
@@ -27,4 +41,56 @@ def import_model(
     initially: str | None = None,
 ) -> Imported:
     """Translate `model`, or raise ModelError. `system`, `initially`, `forbidden` and `horizon` override the config."""
-    raise NotImplementedError
+    _check_options(jumps, pieces, horizon)
+    findings = Findings()
+    components = components_of(read_document(model, findings))
+    config = config or find_config(model, components, required=initially is None)
+    settings = read_config(config, findings) if config else {}
+    for key, value in {"system": system, "initially": initially, "forbidden": forbidden}.items():
+        if value is not None:
+            settings[key] = Text(value, f"--{key}")
+    root = instantiate(choose_system(components, settings.get("system"), findings), components, findings)
+    sources = [path.name for path in (model, config) if path]
+    text = _translated(root, settings, findings, model.stem, sources, jumps, pieces, horizon)
+    _verify(text, model)
+    return Imported(text, tuple(findings.said))
+
+
+def _check_options(jumps: str, pieces: int, horizon: float | None) -> None:
+    if jumps not in ("latest", "earliest"):
+        raise refusal("option", f"--jumps is `latest` or `earliest`, not `{jumps}`")
+    if not 1 <= pieces <= limits.PIECES:
+        raise refusal("option", f"--pieces must be from 1 to {limits.PIECES:,}, not {pieces}")
+    if horizon is not None and not 0 < horizon < math.inf:
+        raise refusal("option", f"--horizon must be a positive number, not {horizon}")
+
+
+def _translated(
+    root: Instance,
+    settings: Settings,
+    findings: Findings,
+    name: str,
+    sources: list[str],
+    jumps: Literal["latest", "earliest"],
+    pieces: int,
+    horizon: float | None,
+) -> str:
+    scope = SystemScope(root)
+    if not scope.leaves:
+        raise refusal("xml", "the system has no location", root.component.origin(root.where))
+    parts = [read_automaton(leaf, findings) for leaf in scope.leaves]
+    if "initially" not in settings:
+        raise refusal("no-start", f"{sources[-1]} has no `initially`", hint="add it, or give --initially")
+    start = settings["initially"]
+    initially = split_initially(parse_condition(start, scope), start.origin(), parts, findings)
+    unsafe = settings.get("forbidden")
+    forbidden = parse_condition(unsafe, scope) if unsafe and unsafe.value.strip() else None
+    if forbidden is None:
+        findings.note("no-spec", "nothing is forbidden, so the model has no spec", hint="give one with --forbidden")
+    draft = translate(root, parts, initially, forbidden or FALSE, jumps, findings)
+    length = settle_horizon(draft, settings.get("time-horizon"), horizon)
+    return write_model(root, draft, Layout(name, sources, jumps, pieces, length, forbidden))
+
+
+def _verify(text: str, model: Path) -> None:
+    pass
