@@ -1,0 +1,6 @@
+"""`python -m hadsl`"""
+
+from hadsl.cli.main import main
+
+if __name__ == "__main__":
+    main()

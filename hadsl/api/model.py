@@ -1,0 +1,159 @@
+"""A compiled model, and all that can be done with one."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from hadsl.api.assumptions import notices
+from hadsl.api.settings import Settings, as_expressions, as_values
+from hadsl.compiler.driver import compile_model
+from hadsl.report import result_file, table
+from hadsl.report.files import ensure_writable, refusal, write_atomically
+from hadsl.report.origin import Origin
+from hadsl.report.subject import Subject
+from hadsl.report.text import suggestion
+from hadsl.runtime.results import Simulation
+from hadsl.search.results import Falsification, Progress
+
+if TYPE_CHECKING:
+    from hadsl.analysis.findings import CheckReport
+    from hadsl.runtime.objective import Objective
+    from hadsl.syntax.diagnostics import Diagnostic
+
+FilePath = str | os.PathLike[str]
+
+
+def load(path: FilePath, *, set: Settings | None = None, horizon: float | None = None) -> Model:
+    """Compile a `.ha` file, or raise ModelError with every mistake in it.
+
+    `set` replaces consts and fixes search variables; `horizon` replaces the model's own.
+    """
+    settings = as_expressions(set or {})
+    horizon = None if horizon is None else float(horizon)
+    compiled = compile_model(Path(path), settings, horizon)
+    return Model(Subject(compiled, Origin(next(iter(compiled.files)), compiled.files, settings, horizon)))
+
+
+def subject_of(model: Model) -> Subject:
+    """A model's insides, for the rest of hadsl."""
+    return model._subject
+
+
+class Model:
+    """What `load` returns. It keeps the files as they were then, so later edits do not change it."""
+
+    def __init__(self, subject: Subject) -> None:
+        self._subject = subject
+
+    def __repr__(self) -> str:
+        return f"<hadsl.Model {self.name!r}, specs {list(self.specs)}>"
+
+    @property
+    def name(self) -> str:
+        return self._subject.simulator.name
+
+    @property
+    def horizon(self) -> float:
+        return self._subject.simulator.horizon
+
+    @property
+    def specs(self) -> tuple[str, ...]:
+        """The names of the `unsafe` and `require` statements."""
+        return self._subject.simulator.spec_names
+
+    @property
+    def warnings(self) -> tuple[Diagnostic, ...]:
+        """What the compiler noticed, such as unused names."""
+        return self._subject.compiled.warnings
+
+    @property
+    def code(self) -> str:
+        """The generated Python module."""
+        return self._subject.compiled.source
+
+    def check(self, *, explain: bool = False) -> CheckReport:
+        """Judge the assumptions behind the descent methods. `explain` adds the derivations."""
+        from hadsl.analysis.check import check
+
+        origin = self._subject.origin
+        report = check(
+            self._subject.compiled.system,
+            self._subject.simulator,
+            path=origin.path,
+            settings=origin.settings,
+            horizon=origin.horizon,
+            explain=explain,
+        )
+        return replace(report, diagnostics=(*report.diagnostics, *self.warnings))
+
+    def simulate(
+        self,
+        values: Settings | None = None,
+        *,
+        gradient: bool = False,
+        sensitivity: bool = False,
+        trace: bool = False,
+    ) -> Simulation:
+        """One run, from the centre of whatever search variables are not in `values`."""
+        numbers = as_values(values or {})
+        simulator = self._subject.simulator_for(numbers)
+        return simulator.simulate(numbers, gradient=gradient, sensitivity=sensitivity, trace=trace)
+
+    def falsify(
+        self,
+        spec: str | Sequence[str] | None = None,
+        *,
+        method: str = "auto",
+        budget: int = 1000,
+        runs: int = 1,
+        seed: int = 0,
+        start: Settings | None = None,
+        worst: bool = False,
+        time_limit: float | None = None,
+        jobs: int = 1,
+        scheduler: str | None = None,
+        progress: Callable[[Progress], None] | None = None,
+    ) -> Falsification:
+        """Search for a counterexample to `spec`, or to each spec in turn. Ctrl-C returns the best so far."""
+        from hadsl.search.campaign import falsify
+
+        found = notices(self._subject.compiled)
+        campaign = falsify(
+            self._subject.simulator,
+            specs=[spec] if isinstance(spec, str) else spec,
+            method=method,
+            budget=budget,
+            runs=runs,
+            seed=seed,
+            start=as_values(start) if start else None,
+            worst=worst,
+            time_limit=time_limit,
+            jobs=jobs,
+            scheduler=scheduler,
+            progress=progress,
+        )
+        return replace(campaign, diagnostics=(*found, *campaign.diagnostics))
+
+    def objective(self, spec: str | None = None) -> Objective:
+        """Robustness as a function of a vector, for other optimisers. `spec` may be left out if there is only one."""
+        if spec is None and len(self.specs) != 1:
+            raise refusal("unknown-spec", "name the spec for this objective", suggestion("", self.specs))
+        return self._subject.simulator.objective(self.specs[0] if spec is None else spec)
+
+    def save(self, result: Falsification, path: FilePath) -> None:
+        """Write a result file, which `hadsl.replay` reads."""
+        self._write(path, result_file.encode(result, self._subject.origin, self._subject.simulator))
+
+    def save_csv(self, run: Simulation, path: FilePath) -> None:
+        """Write a run's trace, with a row on each side of every jump."""
+        trace = run.trace or self.simulate(run.values, trace=True).trace
+        assert trace is not None
+        self._write(path, table.as_csv(trace))
+
+    def _write(self, path: FilePath, content: str | bytes) -> None:
+        ensure_writable(Path(path), keep=self._subject.origin.files)
+        write_atomically(Path(path), content)

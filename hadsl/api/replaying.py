@@ -1,0 +1,143 @@
+"""Running the witnesses of a result file again, on the stored model or on an edited one."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from hadsl.api.model import FilePath, Model, load, subject_of
+from hadsl.report import result_file
+from hadsl.report.files import refusal
+from hadsl.report.result_file import ResultFile, StoredResult
+from hadsl.report.subject import Subject
+from hadsl.report.text import number, suggestion
+from hadsl.runtime.arrays import Value
+from hadsl.runtime.results import Simulation
+from hadsl.runtime.simulator import Simulator
+from hadsl.runtime.space import SearchSpace
+from hadsl.syntax.diagnostics import Diagnostic
+from hadsl.syntax.spelling import listed
+
+# Machines round differently, and a run with many jumps magnifies that.
+_RELATIVE_TOLERANCE = 1e-6
+_ABSOLUTE_TOLERANCE = 1e-9
+
+
+@dataclass(frozen=True)
+class Replayed:
+    """One stored witness, run again. `falsified` is false for values that the model does not allow."""
+
+    spec: str
+    falsified: bool
+    robustness: float
+    stored_robustness: float
+    reproduced: bool
+    simulation: Simulation
+
+
+@dataclass(frozen=True)
+class Replay:
+    model: Model
+    results: tuple[Replayed, ...]
+    diagnostics: tuple[Diagnostic, ...]
+
+    @property
+    def falsified(self) -> bool:
+        """Whether any witness is a counterexample."""
+        return any(result.falsified for result in self.results)
+
+
+def replay(path: FilePath, *, spec: str | None = None, model: Model | FilePath | None = None) -> Replay:
+    """Run the stored witness of `spec`, or of each spec. With `model`, try the stored values on that one instead.
+
+    A model given as a path gets the stored settings; a loaded one keeps its own.
+    """
+    return replay_stored(result_file.read(Path(path)), spec, model)
+
+
+def replay_stored(stored: ResultFile, spec: str | None, edited: Model | FilePath | None) -> Replay:
+    chosen = [result for result in stored.results if spec in (None, result.spec)]
+    if not chosen:
+        hint = suggestion(spec or "", [result.spec for result in stored.results])
+        raise refusal("unknown-spec", f"the file has no result for `{spec}`", hint)
+    if edited is None:
+        model = Model(Subject.rebuilt(stored.origin))
+    elif isinstance(edited, Model):
+        model = edited
+    else:
+        model = load(edited, set=stored.origin.settings, horizon=stored.origin.horizon)
+
+    subject = subject_of(model)
+    findings = list(_changed_inputs(stored, subject.simulator))
+    results = tuple(_run_again(subject, result, findings) for result in chosen)
+    if edited is None:
+        findings += (_differs(result) for result in results if not result.reproduced)
+    return Replay(model, results, tuple({found.message: found for found in findings}.values()))
+
+
+def _run_again(subject: Subject, stored: StoredResult, findings: list[Diagnostic]) -> Replayed:
+    if stored.spec not in subject.simulator.spec_names:
+        raise refusal("unknown-spec", f"the model has no spec `{stored.spec}`", "choose another with --spec")
+    values = _usable_values(subject.simulator.space, stored.values, findings)
+    simulator = subject.simulator_for(values)
+    # A search confirms its counterexamples at the tighter tolerance.
+    run = simulator.simulate(values, tight=stored.falsified)
+    findings += run.diagnostics
+    allowed = _is_allowed(simulator.space, run.values, findings)
+    score = run.scores[stored.spec]
+    close = math.isclose(score.robustness, stored.robustness, rel_tol=_RELATIVE_TOLERANCE, abs_tol=_ABSOLUTE_TOLERANCE)
+    reproduced = close and score.falsified == stored.falsified
+    return Replayed(stored.spec, score.falsified and allowed, score.robustness, stored.robustness, reproduced, run)
+
+
+def _usable_values(space: SearchSpace, stored: dict[str, Value], findings: list[Diagnostic]) -> dict[str, Value]:
+    variables = [variable.name for variable in space.variables]
+    if gone := [name for name in stored if name not in variables]:
+        message = f"the model no longer searches {listed(gone)}, so it uses its own value"
+        findings.append(Diagnostic("note", "unused-value", message))
+    if new := [name for name in variables if name not in stored]:
+        message = f"the file has no value for {listed(new)}, so the run takes the centre"
+        findings.append(Diagnostic("warning", "missing-value", message))
+    return {name: value for name, value in stored.items() if name in variables}
+
+
+def _is_allowed(space: SearchSpace, values: dict[str, Value], findings: list[Diagnostic]) -> bool:
+    """Whether the values are in the model's ranges and initial set, or are those that a setting gave."""
+    outside = []
+    for variable in space.variables:
+        entries = np.atleast_1d(values[variable.name])
+        as_set = np.array([fixed == entry for fixed, entry in zip(variable.fixed, entries, strict=True)])
+        if not np.all(as_set | ((entries >= variable.lower) & (entries <= variable.upper))):
+            outside.append(variable.name)
+    if not outside and space.contains(space.point(values)):
+        return True
+    what = f"the range of {listed(outside)}" if outside else "the initial set"
+    message = f"the stored values lie outside {what}, so their run is no counterexample to this model"
+    findings.append(Diagnostic("warning", "outside-search-space", message, hint="`hadsl falsify` searches it afresh"))
+    return False
+
+
+def _changed_inputs(stored: ResultFile, simulator: Simulator) -> Iterator[Diagnostic]:
+    for variable in simulator.space.variables:
+        before = stored.interpolations.get(variable.name)
+        if variable.kind != "input" or before is None:
+            continue
+        if before != variable.interpolation:
+            change = f"was `{before}` and is now `{variable.interpolation}`"
+        elif stored.horizon != simulator.horizon:
+            change = f"spanned a horizon of {number(stored.horizon)} and now spans {number(simulator.horizon)}"
+        else:
+            continue
+        message = f"input `{variable.name}` {change}, so the stored values give another signal"
+        yield Diagnostic("warning", "changed-input", message)
+
+
+def _differs(result: Replayed) -> Diagnostic:
+    message = (
+        f"`{result.spec}` now has robustness {number(result.robustness, 10)}, "
+        f"but the file has {number(result.stored_robustness, 10)}"
+    )
+    hint = "the file was changed, or the run is sensitive to rounding; `hadsl check` looks for grazing and chatter"
+    return Diagnostic("warning", "replay-differs", message, hint=hint)

@@ -1,0 +1,53 @@
+"""Between Python's values and the constant expressions that `--set` takes."""
+
+import json
+from collections.abc import Mapping
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from hadsl.report.files import refusal
+from hadsl.report.text import exact
+from hadsl.runtime.arrays import Value
+
+# A number, a list, an array, or an expression such as "pi / 4".
+Settings = Mapping[str, ArrayLike]
+
+
+def as_expressions(settings: Settings) -> dict[str, str]:
+    """Each value as text that reads back to the same bits."""
+    return {name: value if isinstance(value, str) else _literal(name, value) for name, value in settings.items()}
+
+
+def as_values(settings: Settings) -> dict[str, Value]:
+    """Each value as a float or an array."""
+    return {name: _value(name, value) for name, value in settings.items()}
+
+
+def _literal(name: str, value: ArrayLike) -> str:
+    if isinstance(value, bool | np.bool_):
+        return str(value).lower()
+    return exact(_value(name, value))
+
+
+def _value(name: str, value: object) -> Value:
+    if isinstance(value, str):
+        value = _evaluate(name, value)
+    try:
+        numbers = np.asarray(value)
+        usable = numbers.dtype.kind in "biuf" and bool(np.isfinite(numbers).all())
+    except ValueError:
+        usable = False
+    if not usable:
+        raise refusal("bad-value", f"the value of `{name}` must be a finite number or a list of them")
+    return numbers.astype(float) if numbers.ndim else float(numbers)
+
+
+def _evaluate(name: str, expression: str) -> object:
+    """Plain numbers and lists are read without the front end, which would import SymPy."""
+    try:
+        return json.loads(expression)
+    except (ValueError, RecursionError):
+        from hadsl.model.build import evaluate_setting
+
+        return evaluate_setting(name, expression)

@@ -1,0 +1,44 @@
+"""Diagnostics as a compiler prints them."""
+
+from collections.abc import Iterator
+
+from rich.cells import cell_len
+
+from hadsl.cli.console import Piece
+from hadsl.report.text import assignment, listing, printable
+from hadsl.syntax.diagnostics import Diagnostic, Span
+
+_STYLES = {"error": "bold red", "warning": "bold yellow", "note": "bold cyan"}
+# A longer source line is cut to this many characters around the caret.
+_WIDEST = 110
+
+
+def render(found: Diagnostic, source_line: str | None) -> Iterator[list[Piece]]:
+    span, style = found.span, _STYLES[found.severity]
+    place = f"{span.file}:{span.line}:{span.column}: " if span else ""
+    yield [(place, "bold"), (f"{found.severity}[{found.code}]", style), ": ", found.message]
+    if span and source_line is not None:
+        before, marked, after = _excerpt(source_line, span)
+        yield [(f"{span.line:>5} | ", "dim"), before + marked + after]
+        yield [(f"{'':>5} | ", "dim"), " " * cell_len(before), ("^" * max(cell_len(marked), 1), style)]
+    if found.witness:
+        values = [assignment(name, value) for name, value in found.witness.items()]
+        yield [("  witness: ", "bold"), listing(values, 12)]
+    if found.hint:
+        yield [("  hint: ", "bold"), found.hint.replace("\n", "\n        ")]
+
+
+def _excerpt(line: str, span: Span) -> tuple[str, str, str]:
+    """The line before, inside and after the span."""
+    start = span.column - 1
+    end = max(span.end_column - 1, start) if span.end_line == span.line else len(line.rstrip())
+    before, marked, after = (
+        printable(part).replace("\t", "    ") for part in (line[:start], line[start:end], line[end:])
+    )
+    if len(before + marked + after) > _WIDEST:
+        if len(before) > _WIDEST // 2:
+            before = "..." + before[-_WIDEST // 3 :]
+        room = _WIDEST - len(before)
+        if len(marked + after) > room:
+            marked, after = marked[:room], after[: max(room - len(marked), 0)] + "..."
+    return before, marked, after.rstrip()

@@ -1,0 +1,23 @@
+"""`hadsl import`"""
+
+from pathlib import Path
+
+from hadsl.cli.output import Exit, Output
+from hadsl.report.files import ensure_writable, refusal, write_atomically
+from hadsl.report.text import command_line
+from hadsl.spaceex.importer import Imported
+
+
+def verify(out: Path, model: Path, config: Path | None) -> None:
+    ensure_writable(out, keep=[model, *([config] if config else [])])
+    # The configuration may be found without being named.
+    if out.suffix.lower() in (".cfg", ".xml"):
+        raise refusal("output-clash", f"cannot write {out}: that is the name of a SpaceEx file", "end it in .ha")
+
+
+def conclude(output: Output, imported: Imported, out: Path) -> Exit:
+    output.diagnose(imported.diagnostics)
+    write_atomically(out, imported.text)
+    output.fields["files"] = [str(out)]
+    output.tell(f"Wrote {out}. Next: {command_line(['hadsl', 'falsify', str(out)])}")
+    return Exit.DONE

@@ -1,0 +1,66 @@
+"""Which of a witness's values matter most."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from hadsl.report.text import number
+from hadsl.runtime.arrays import Values
+from hadsl.runtime.simulator import Simulator
+
+# Within this share of its range, a value is at the end of it.
+_AT_END = 1e-9
+
+
+class Influence(NamedTuple):
+    """One searched number. `slope` is the derivative of the robustness, if there is one."""
+
+    label: str
+    value: float
+    lower: float
+    upper: float
+    slope: float | None
+    times: str
+
+    @property
+    def position(self) -> float:
+        """From 0 at the bottom of the range to 1 at its top."""
+        return (self.value - self.lower) / (self.upper - self.lower)
+
+    @property
+    def weight(self) -> float:
+        """The change of robustness over the whole range, to first order; failing that, the way from the centre."""
+        return abs(self.position - 0.5) if self.slope is None else abs(self.slope) * (self.upper - self.lower)
+
+    @property
+    def where(self) -> str:
+        place = "bottom of" if self.position <= _AT_END else "top of" if self.position >= 1 - _AT_END else "in"
+        return f"{place} [{number(self.lower)}, {number(self.upper)}]" + (f", {self.times}" if self.times else "")
+
+
+def influences(simulator: Simulator, spec: str, values: Values) -> list[Influence]:
+    """Every searched number, the weightiest first."""
+    space = simulator.space
+    if not space.size:
+        return []
+    point = space.point(values)
+    gradient = simulator.objective(spec).gradient(point)
+    useful = gradient is not None and np.isfinite(gradient).all() and gradient.any()
+    slopes = gradient.tolist() if gradient is not None and useful else [None] * space.size
+    times = _input_times(simulator)
+    columns = zip(space.labels, point.tolist(), space.lower.tolist(), space.upper.tolist(), slopes, strict=True)
+    found = (Influence(*column, times.get(column[0], "")) for column in columns)
+    return sorted(found, key=lambda influence: -influence.weight)
+
+
+def _input_times(simulator: Simulator) -> dict[str, str]:
+    """When each value of an input applies."""
+    times = {}
+    for variable in simulator.space.variables:
+        if variable.kind == "input":
+            held = variable.interpolation == "hold"
+            knots = [number(time, 4) for time in np.linspace(0, simulator.horizon, len(variable.lower) + held)]
+            for index in range(len(variable.lower)):
+                span = f"from time {knots[index]} to {knots[index + 1]}" if held else f"at time {knots[index]}"
+                times[f"{variable.name}[{index}]"] = span
+    return times
