@@ -25,3 +25,6 @@ class Branch(sympy.Function):  # type: ignore[misc]
 
 class Lookup(sympy.Function):  # type: ignore[misc]
     """Lookup(a, Tuple(*points), Tuple(*values)): linear between rising points, and flat beyond the ends."""
+
+    # SymPy would ask the tuples, which do not know.
+    is_commutative = True

@@ -1,0 +1,152 @@
+"""Numbers from a CSV file, as spreadsheets in any country save them. Where two readings are possible, neither is taken."""
+
+import csv
+import io
+import re
+from typing import NamedTuple
+
+import numpy as np
+
+from hadsl.model.arrays import Array
+from hadsl.model.problems import Invalid
+from hadsl.syntax.decoding import with_plain_characters
+from hadsl.syntax.spelling import counted, did_you_mean
+
+_NUMBER = re.compile(r"[+-]?(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:[eEdD][+-]?[0-9]+)?")
+# Cells that are no heading, although they are no plain number either.
+_DAMAGED = re.compile(
+    r"[-+(]?[$€£]?[0-9.,' ]*[0-9][0-9.,' ]*[%)-]?|[+-]?(?:nan|inf|infinity)|n/?a|null|#[A-Z/0]+[!?]?", re.I
+)
+_THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2},[0-9]{3}")
+_DECLARED_SEPARATOR = re.compile(r'"?sep=(.)"?\n')
+
+
+class _Row(NamedTuple):
+    line: int
+    cells: list[str]
+
+
+def read_table(text: str, column: str | None) -> Array:
+    """The matrix under any title and header, or one `column` of it, named as in the header."""
+    rows = _rows(with_plain_characters(text))
+    first = next((index for index, row in enumerate(rows) if _is_data(row, rows[index + 1 : index + 2])), len(rows))
+    header, body = rows[first - 1].cells if first else [], rows[first:]
+    if not body:
+        raise _bad("it holds no row of numbers", "cells are set apart by commas, semicolons, tabs or spaces")
+    _check_widths(body)
+    if column is not None:
+        if column not in header[: len(body[0].cells)]:
+            raise _bad(f"no column is headed `{column}`{did_you_mean(column, header)}")
+        return _numbers(body, [header.index(column)])
+    columns = [index for index in range(len(body[0].cells)) if any(row.cells[index] for row in body)]
+    if len(columns) > 1 and _has_row_names(header, body, columns[0]):
+        del columns[0]
+    # An empty column between two others is no margin, but missing data.
+    return _numbers(body, list(range(columns[0], columns[-1] + 1)))
+
+
+def _rows(text: str) -> list[_Row]:
+    declared = _DECLARED_SEPARATOR.match(text)
+    lines = [("" if re.match(r"\s*(#(?![A-Z])|%|//)", line) else line) for line in text.split("\n")]
+    if declared:
+        lines[0] = ""
+    separator = declared.group(1) if declared else _separator(lines)
+    if separator == " ":
+        found = [_Row(number, line.replace('"', "").split()) for number, line in enumerate(lines, 1)]
+    else:
+        reader = csv.reader(io.StringIO("\n".join(lines)), delimiter=separator, skipinitialspace=True)
+        found = [_Row(reader.line_num, [cell.strip() for cell in cells]) for cells in reader]
+    rows = [row for row in found if any(row.cells)]
+    if separator == ",":
+        _check_for_decimal_commas(rows)
+    return rows
+
+
+def _separator(lines: list[str]) -> str:
+    """Judged on the lines of numbers, since a title may hold anything."""
+    numeric = [line for line in lines if re.search(r"[0-9]", line) and not re.search(r"[^\W\deEdD]", line)]
+    sample = [re.sub(r'"[^"]*"', "0", line).strip(" ") for line in numeric or [line for line in lines if line][1:]]
+    for separator in ";\t|":
+        if any(separator in line.strip("\t") for line in sample):
+            return separator
+    if any(re.search(r"[0-9] +[-+.0-9]", line) for line in sample):
+        return " "
+    return "," if any("," in line for line in sample) else "\t"
+
+
+def _check_for_decimal_commas(rows: list[_Row]) -> None:
+    """`1,5` on every line is two columns, or one with decimal commas. A heading or a zero in front tells which."""
+    data = [row for row in rows if _NUMBER.fullmatch(row.cells[0])]
+    pairs = [row for row in data if re.fullmatch(r"-?[0-9]+,[0-9]+", ",".join(row.cells))]
+    if not pairs or any(
+        len(row.cells) > 1 or not row.cells[0].lstrip("-").isdigit() for row in data if row not in pairs
+    ):
+        return
+    above = rows[: rows.index(data[0])]
+    if above and len(above[-1].cells) == 2:
+        return
+    if above or len(pairs) < len(data) or any(re.fullmatch(r"0[0-9]+", row.cells[1]) for row in pairs):
+        message = (
+            f"`{','.join(pairs[0].cells)}` on line {pairs[0].line} may be two numbers, or one with a decimal comma"
+        )
+        raise _bad(message, "add a first line `sep=,` for two numbers or `sep=;` for one", "ambiguous-data")
+
+
+def _is_data(row: _Row, following: list[_Row]) -> bool:
+    cells = [cell for cell in row.cells if cell]
+    numeric = [bool(_NUMBER.fullmatch(cell) or _DAMAGED.fullmatch(cell)) for cell in cells]
+    if following and not row.cells[0] and following[0].cells[0] and cells == [str(n) for n in range(len(cells))]:
+        # The header that pandas writes for a matrix: ",0,1,2".
+        return False
+    return any(numeric)
+
+
+def _check_widths(body: list[_Row]) -> None:
+    """Cut off empty cells at the right. What is left must be a rectangle."""
+    for row in body:
+        while not row.cells[-1]:
+            row.cells.pop()
+    for row in body:
+        if len(row.cells) != len(body[0].cells):
+            counts = f"{counted(len(row.cells), 'cell')}, but line {body[0].line} has {len(body[0].cells)}"
+            raise _bad(f"line {row.line} has {counts}", "start a line with `#` to leave it out")
+
+
+def _has_row_names(header: list[str], body: list[_Row], index: int) -> bool:
+    """Words in the first column, or a running number under an empty heading."""
+    cells = [row.cells[index] for row in body]
+    if len(header) == len(body[0].cells) and not header[index]:
+        return cells in ([str(start + n) for n in range(len(cells))] for start in (0, 1)) or _are_words(cells)
+    return (len(body) > 1 or bool(header)) and _are_words(cells)
+
+
+def _are_words(cells: list[str]) -> bool:
+    return all(cell[:1].isalpha() and not _DAMAGED.fullmatch(cell) for cell in cells)
+
+
+def _numbers(body: list[_Row], columns: list[int]) -> Array:
+    cells = [(row.line, index, row.cells[index]) for row in body for index in columns]
+    for line, index, cell in cells:
+        if not _NUMBER.fullmatch(cell):
+            what = f"`{cell[:40]}` is not a number" if cell else "the cell is empty"
+            hint = "write numbers in full, with no units or thousands separators; start a line with `#` to leave it out"
+            raise _bad(f"line {line}, column {index + 1}: {what}", hint)
+    with_comma = [(line, cell) for line, _, cell in cells if "," in cell]
+    if with_comma:
+        _check_commas(with_comma, [(line, cell) for line, _, cell in cells if "." in cell])
+    plain = str.maketrans(",dD", ".ee")
+    return np.array([float(cell.translate(plain)) for _, _, cell in cells]).reshape(len(body), len(columns))
+
+
+def _check_commas(with_comma: list[tuple[int, str]], with_point: list[tuple[int, str]]) -> None:
+    line, cell = with_comma[0]
+    hint = "save the file with decimal points and no thousands separators"
+    if with_point:
+        message = f"line {line} has `{cell}` and line {with_point[0][0]} has `{with_point[0][1]}`"
+        raise _bad(f"{message}, so the decimal mark is unclear", hint, "ambiguous-data")
+    if all(_THOUSANDS.fullmatch(cell) for _, cell in with_comma):
+        raise _bad(f"the comma of `{cell}` on line {line} may mark decimals or thousands", hint, "ambiguous-data")
+
+
+def _bad(message: str, hint: str | None = None, code: str = "bad-data") -> Invalid:
+    return Invalid(code, message, hint=hint)
