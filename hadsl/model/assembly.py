@@ -47,11 +47,7 @@ class Assembler:
         initial = self._read_initial(states)
         values, cuts = initial.resolved()
         check_cuts(cuts, self._searched, self._log)
-        builder = AutomatonBuilder(self._evaluator, self._expander, self._targets)
-        automata = []
-        for unit in units:
-            with self._log.attempt(unit.span):
-                automata.append(builder.build(unit, states[unit], initial.starts.get(unit, 0)))
+        automata = AutomatonBuilder(self._evaluator, self._expander, self._targets).build_all(states, initial.starts)
         horizon = read_horizon(self._evaluator, self._expander.top, horizon)
         specs = tuple(spec for unit in units for spec in read_specs(self._evaluator, unit, horizon))
         self._check_settings()

@@ -1,6 +1,6 @@
-"""One automaton from the top level or from an instance: its flows, locations and edges."""
+"""An automaton from the top level and from each instance: its flows, locations and edges."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 import sympy
@@ -11,7 +11,7 @@ from hadsl.model.logic import TRUE, Condition
 from hadsl.model.problems import Invalid
 from hadsl.model.scopes import Place, Placed, Scope, Tag, Unit, wrong_kind
 from hadsl.model.system import Automaton, Edge, Equation, Invariant, Location
-from hadsl.model.targets import Targets, short_name
+from hadsl.model.targets import Targets
 from hadsl.syntax import tree
 from hadsl.syntax.diagnostics import Span
 from hadsl.syntax.spelling import listed
@@ -27,30 +27,40 @@ class _Assignments:
 
 
 class AutomatonBuilder:
+    """A state belongs to the automaton that gives its flow, which may have got it as an argument."""
+
     def __init__(self, evaluator: Evaluator, expander: Expander, targets: Targets) -> None:
         self._evaluator, self._expander, self._targets = evaluator, expander, targets
         self._log = evaluator.log
+        self._drivers: dict[sympy.Symbol, tuple[Unit, Span]] = {}
 
-    def build(self, unit: Unit, states: Sequence[sympy.Symbol], start: int) -> Automaton:
+    def build_all(self, declared: Mapping[Unit, Sequence[sympy.Symbol]], starts: Mapping[Unit, int]) -> list[Automaton]:
+        """`declared` has each unit with the states that it declares."""
+        flows = {
+            unit: [self._flows(scope.statements()) for scope in (unit.scope, *(place.scope for place in unit.places))]
+            for unit in declared
+        }
+        owned: dict[Unit, list[sympy.Symbol]] = {unit: [] for unit in declared}
+        for unit, states in declared.items():
+            for state in states:
+                owned[self._drivers[state][0] if state in self._drivers else unit].append(state)
+        automata = []
+        for unit, (shared, *own) in flows.items():
+            with self._log.attempt(unit.span):
+                self._check_flows(unit, [state for state in owned[unit] if state not in shared.given], own)
+                locations = self._locations(unit, own)
+                parts = (tuple(owned[unit]), tuple(shared.equations), locations, starts.get(unit, 0))
+                automata.append(Automaton(unit.name, *parts, unit.is_implicit, unit.span))
+        return automata
+
+    def _locations(self, unit: Unit, flows: list[_Assignments]) -> tuple[Location, ...]:
         statements = list(unit.scope.statements())
-        shared = self._flows(statements)
-        flows = [self._flows(place.scope.statements()) for place in unit.places]
-        self._check_flows(unit, [state for state in states if state not in shared.given], flows)
-        invariants = self._invariants(statements)
-        locations = [
-            Location(
-                place.name,
-                place.flag,
-                tuple(own.equations),
-                invariants + self._invariants(place.scope.statements()),
-                edges,
-                place.span,
-            )
-            for place, own, edges in zip(unit.places, flows, self._edges(unit, statements), strict=True)
-        ]
-        return Automaton(
-            unit.name, tuple(states), tuple(shared.equations), tuple(locations), start, unit.is_implicit, unit.span
-        )
+        shared = self._invariants(statements)
+        locations = []
+        for place, own, edges in zip(unit.places, flows, self._edges(unit, statements), strict=True):
+            invariants = shared + self._invariants(place.scope.statements())
+            locations.append(Location(place.name, place.flag, tuple(own.equations), invariants, edges, place.span))
+        return tuple(locations)
 
     def _flows(self, statements: Iterable[Placed]) -> _Assignments:
         flows = _Assignments("flow")
@@ -73,11 +83,12 @@ class AutomatonBuilder:
             into.equations += self._targets.equations(statement, scope, target)
 
     def _claim(self, state: sympy.Symbol, statement: tree.Statement, unit: Unit, into: _Assignments) -> None:
-        owner = self._expander.definitions.declared[state].unit
-        if isinstance(statement, tree.Flow) and owner is not unit:
-            self._log.intended.add(short_name(state))
-            message = f"the flow of `{state.name}` must be given where it is declared"
-            raise Invalid("foreign-flow", message, hint="pass the rate to its component as an argument")
+        if isinstance(statement, tree.Flow):
+            driver, span = self._drivers.setdefault(state, (unit, statement.span))
+            if driver is not unit:
+                other = f"`{driver.name}`" if driver.name else "the top level"
+                message = f"`{state.name}` already has a flow from {other}, on line {span.line}"
+                raise Invalid("foreign-flow", message, hint="one automaton gives all the flows of a state")
         if earlier := into.given.get(state):
             where = "from another round of the loop" if earlier == statement.span else f"on line {earlier.line}"
             raise Invalid("duplicate-value", f"`{state.name}` already has a {into.noun} {where}")
