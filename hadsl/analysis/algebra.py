@@ -5,6 +5,7 @@ from functools import lru_cache
 
 import sympy
 
+from hadsl.analysis.evaluation import value_at
 from hadsl.model.logic import AllOf, AnyOf, Compare, Condition
 from hadsl.model.scalar import Scalar
 from hadsl.model.switching import Abs, Sign
@@ -56,9 +57,7 @@ def scalar_of(expression: sympy.Expr) -> Scalar:
     if expression.is_Add:
         return combine((1.0, scalar_of(part)) for part in expression.args)
     if not _symbols_in(expression):
-        value = expression.evalf()
-        if value.is_Number:
-            return Scalar(float(value))
+        return Scalar(value_at(Scalar(0.0, {expression: 1.0}), {}))
     weight, term = expression.as_coeff_Mul()
     if term.is_Add:
         return scaled(scalar_of(term), float(weight))

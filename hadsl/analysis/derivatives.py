@@ -21,6 +21,8 @@ _Partials = Mapping[sympy.Symbol, sympy.Expr]
 def gradient(scalar: Scalar, states: Symbols) -> dict[sympy.Symbol, Scalar]:
     """The partial derivatives that are not zero. `states` may hold any symbols, such as params and `TIME`."""
     wanted = states if isinstance(states, set | frozenset | Mapping) else frozenset(states)
+    if scalar.is_affine:
+        return {symbol: Scalar(weight) for symbol, weight in scalar.terms.items() if symbol in wanted}
     parts: dict[sympy.Symbol, list[tuple[float, Scalar]]] = {}
     for term, weight in scalar.terms.items():
         for symbol, partial in _partials(term).items():
@@ -48,6 +50,12 @@ def reset_jacobian(resets: Iterable[Equation], states: Symbols) -> dict[sympy.Sy
     """A sparse row for each state that is assigned. The other rows are those of the identity."""
     wanted = frozenset(states)
     return {reset.state: gradient(reset.value, wanted) for reset in resets}
+
+
+def slopes_of(lookup: Lookup) -> list[float]:
+    """Before the first point of the table, between each two, and after the last."""
+    points, values = ([float(entry) for entry in table] for table in lookup.args[1:])
+    return [0.0, *((d - c) / (b - a) for (a, b), (c, d) in zip(pairwise(points), pairwise(values), strict=True)), 0.0]
 
 
 @lru_cache(maxsize=1 << 14)
@@ -93,9 +101,7 @@ def _outer_derivative(expression: sympy.Expr, index: int) -> sympy.Expr:
     if isinstance(expression, Abs):
         return Sign(arguments[0])
     if isinstance(expression, Lookup):
-        points, values = ([float(entry) for entry in table] for table in arguments[1:])
-        slopes = [(d - c) / (b - a) for (a, b), (c, d) in zip(pairwise(points), pairwise(values), strict=True)]
-        return _steps(arguments[0], points, [0.0, *slopes, 0.0])
+        return _steps(arguments[0], [float(point) for point in arguments[1]], slopes_of(expression))
     return expression.fdiff(index + 1)
 
 

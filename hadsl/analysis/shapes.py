@@ -1,14 +1,13 @@
 """An unsafe set as a union of shapes, whose distances are exact wherever the language promises it."""
 
-import math
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
 
-import numpy as np
 import sympy
 
 from hadsl.analysis.algebra import Symbols, combine, comparisons, degree, difference, scalar_of, scaled, split
 from hadsl.analysis.derivatives import gradient
+from hadsl.analysis.linear import Row, UndecidedError, solve
 from hadsl.analysis.normal_form import Member, TooLargeError, mapped, members_of, reads_any, without_kinks
 from hadsl.analysis.regions import Ball, Margin, Polytope, Region
 from hadsl.analysis.spheres import Sphere, sphere_of
@@ -69,7 +68,7 @@ def _region(member: Member, states: Symbols) -> Region | None:
     faces = tuple(part for part in dict.fromkeys(member) if isinstance(part, Compare) and reads_any(part, states))
     conditions = tuple(part for part in member if not reads_any(part, states))
     gate = conditions[0] if len(conditions) == 1 else AllOf(conditions)
-    if _are_disjoint([face.gap for face in faces if face.gap.is_affine]) or _leave_no_room(faces):
+    if _is_empty(faces):
         return None
     if all(_is_flat(face.gap, states) for face in faces):
         return Polytope(gate, faces)
@@ -105,45 +104,12 @@ def _distance_to_sphere(sphere: Sphere) -> Scalar:
     return difference(sphere.radius, length) if sphere.outside else difference(length, sphere.radius)
 
 
-def _leave_no_room(faces: Sequence[Compare]) -> bool:
-    """Whether a strict face meets its own opposite, as in x < 1 and x >= 1."""
-    gaps = {face.gap for face in faces}
-    return any(face.relation == "<" and scaled(face.gap, -1.0) in gaps for face in faces)
-
-
-def _are_disjoint(gaps: Sequence[Scalar]) -> bool:
-    """Whether the half-spaces gap <= 0 clearly have no point in common."""
-    if len(gaps) < 2:
+def _is_empty(faces: Sequence[Compare]) -> bool:
+    """Whether the faces contradict each other, whatever the values of their nonlinear terms."""
+    try:
+        return len(faces) > 1 and solve([Row(face.gap, face.relation) for face in faces], {}) is None
+    except UndecidedError:
         return False
-    # Faces with one normal are an interval. Boxes and slabs end there, without a linear program.
-    intervals: dict[Hashable, list[float]] = {}
-    for gap in gaps:
-        lead = gap.terms[min(gap.terms, key=lambda symbol: symbol.name)]
-        ends = intervals.setdefault(frozenset((s, w / lead) for s, w in gap.terms.items()), [-math.inf, math.inf])
-        ends[lead > 0] = (min if lead > 0 else max)(ends[lead > 0], -gap.constant / lead)
-    if any(low > high and not math.isclose(low, high, rel_tol=1e-12) for low, high in intervals.values()):
-        return True
-    if len(intervals) <= 2 or all(len(gap.terms) == 1 for gap in gaps):
-        return False
-    return _deepest_point(gaps) < -1e-6
-
-
-def _deepest_point(gaps: Sequence[Scalar]) -> float:
-    """The radius of the largest ball inside, relative to the farthest face. It is negative if there is none."""
-    from scipy.optimize import linprog
-
-    symbols = list(dict.fromkeys(symbol for gap in gaps for symbol in gap.terms))
-    rows = np.array([[gap.terms.get(symbol, 0.0) for symbol in symbols] for gap in gaps])
-    rows /= np.abs(rows).max(axis=0)
-    lengths = np.linalg.norm(rows, axis=1)
-    levels = -np.array([gap.constant for gap in gaps]) / lengths
-    found = linprog(
-        [*np.zeros(len(symbols)), -1.0],
-        np.column_stack([rows / lengths[:, None], np.ones(len(gaps))]),
-        levels / (np.abs(levels).max() or 1.0),
-        bounds=[*[(None, None)] * len(symbols), (None, 1.0)],
-    )
-    return 0.0 if found.fun is None else -found.fun
 
 
 def _one_margin(condition: Condition, states: Symbols, automata: Sequence[Automaton]) -> Margin:

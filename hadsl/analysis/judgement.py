@@ -1,0 +1,72 @@
+"""A verdict on one assumption, and the phrases that findings share."""
+
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from typing import NamedTuple, TypeVar
+
+from hadsl.analysis.findings import Verdict
+from hadsl.analysis.scope import Place
+from hadsl.model.printing import format_scalar
+from hadsl.model.scalar import Scalar
+from hadsl.syntax.diagnostics import Diagnostic
+
+_Item = TypeVar("_Item")
+_LONGEST_EXPRESSION = 70
+DIGITS = 6
+
+
+class Judgement(NamedTuple):
+    verdict: Verdict
+    reason: str
+    diagnostics: tuple[Diagnostic, ...] = ()
+
+
+def grouped(items: Iterable[_Item], key: Callable[[_Item], Hashable]) -> list[list[_Item]]:
+    groups: dict[Hashable, list[_Item]] = {}
+    for item in items:
+        groups.setdefault(key(item), []).append(item)
+    return list(groups.values())
+
+
+def family(place: Place) -> Hashable:
+    """Locations that come from one declaration, through a loop or through instances, are a family."""
+    return place.location.span
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
+
+
+def listed(names: Sequence[str], most: int = 3) -> str:
+    quoted = [f"`{name}`" for name in names[:most]]
+    if len(names) > most:
+        quoted.append(f"{len(names) - most:,} more")
+    return quoted[0] if len(quoted) == 1 else f"{', '.join(quoted[:-1])} and {quoted[-1]}"
+
+
+def within(places: Iterable[Place]) -> str:
+    """As in " in `cell[0,0]` and 15 like it". It is empty for the one location of a model that declares none."""
+    first, *others = dict.fromkeys(places)
+    name = first.automaton.name if first.automaton.implicit else first.location.name
+    return (f" in `{name}`" if name else "") + (f" and {len(others):,} like it" if others else "")
+
+
+def shortened(text: str, length: int = _LONGEST_EXPRESSION) -> str:
+    if len(text) <= length:
+        return text
+    return f"{text[:length].rpartition(' ')[0] or text[:length]} …"
+
+
+def quoted(scalar: Scalar) -> str:
+    return f"`{shortened(format_scalar(scalar, DIGITS))}`"
+
+
+def upright(gap: Scalar) -> float:
+    """The sign with which the gap reads best: x - 1 and not 1 - x."""
+    return -1.0 if next(iter(gap.terms.values()), 1.0) < 0 else 1.0
+
+
+def surface_text(gap: Scalar) -> str:
+    """`gap = 0` as a person writes it, such as `x = 1`."""
+    sign = upright(gap)
+    left = Scalar(0.0, {term: sign * weight for term, weight in gap.terms.items()})
+    return f"{shortened(format_scalar(left, DIGITS))} = {format_scalar(Scalar(-sign * gap.constant), DIGITS)}"
