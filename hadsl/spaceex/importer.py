@@ -16,6 +16,7 @@ from hadsl.spaceex.reading import read_automaton
 from hadsl.spaceex.start import split_initially
 from hadsl.spaceex.terms import FALSE
 from hadsl.spaceex.translation import translate
+from hadsl.spaceex.verification import verify
 from hadsl.spaceex.writer import Layout, write_model
 from hadsl.syntax import limits
 from hadsl.syntax.diagnostics import Diagnostic
@@ -52,7 +53,7 @@ def import_model(
     root = instantiate(choose_system(components, settings.get("system"), findings), components, findings)
     sources = [path.name for path in (model, config) if path]
     text = _translated(root, settings, findings, model.stem, sources, jumps, pieces, horizon)
-    _verify(text, model)
+    verify(text, root.component.origin(root.where))
     return Imported(text, tuple(findings.said))
 
 
@@ -90,7 +91,3 @@ def _translated(
     draft = translate(root, parts, initially, forbidden or FALSE, jumps, findings)
     length = settle_horizon(draft, settings.get("time-horizon"), horizon)
     return write_model(root, draft, Layout(name, sources, jumps, pieces, length, forbidden))
-
-
-def _verify(text: str, model: Path) -> None:
-    pass

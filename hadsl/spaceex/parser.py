@@ -9,6 +9,8 @@ from collections.abc import Callable, Iterable
 from typing import Protocol, cast
 
 from hadsl.spaceex.findings import Origin, Text, refusal
+from hadsl.spaceex.linear import value_of
+from hadsl.spaceex.rewriting import symbols
 from hadsl.spaceex.terms import (
     FALSE,
     TRUE,
@@ -210,6 +212,8 @@ class _Parser:
         factors = [(1, self.term(node, first))]
         while self.word in ("*", "/"):
             factors.append((1 if self.advance() == "*" else -1, self.operand(self.signed)))
+            if factors[-1][0] == -1 and value_of(factors[-1][1], {}) == 0:
+                raise refusal("undefined", f"{self.since(first).quote} divides by zero", self.since(first))
         return Product(tuple(factors))
 
     def signed(self) -> Node:
@@ -228,7 +232,12 @@ class _Parser:
             return node
         base = self.term(node, first)
         self.advance()
-        return Call("^", (base, self.term(self.nested(self.signed), first)))
+        return self.defined(Call("^", (base, self.term(self.nested(self.signed), first))), first)
+
+    def defined(self, call: Call, first: int) -> Call:
+        if not symbols(call) and value_of(call, {}) is None:
+            raise refusal("undefined", f"{self.since(first).quote} has no finite real value", self.since(first))
+        return call
 
     def atom(self) -> Node:
         first, kind = self.index, self.kind
@@ -271,4 +280,4 @@ class _Parser:
             self.expect(opening)
             arguments.append(self.operand(lambda: self.nested(self.sum)))
         self.expect(")")
-        return Call(function, tuple(arguments))
+        return self.defined(Call(function, tuple(arguments)), first)

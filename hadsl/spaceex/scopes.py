@@ -53,13 +53,14 @@ class Scopes:
         else:
             self._grow(self.top, root)
         self.wishes = {scope: _wishes(scope) for scope in self.top.walk()}
-        self.spaces: dict[Scope, Namespace] = {}
-        for scope, wishes in self.wishes.items():
-            others = [child.wish for child in scope.children]
-            others += (
-                [location.name for location in scope.automaton.locations if location.members] if scope.automaton else []
-            )
-            self.spaces[scope] = Namespace(renames, [*wishes.values(), *others])
+        self.spaces = {
+            scope: Namespace(renames, [*wishes.values(), *(child.wish for child in scope.children)])
+            for scope, wishes in self.wishes.items()
+        }
+        self.location_spaces = {
+            self.of(automaton): Namespace(renames, (each.name for each in automaton.locations if each.members))
+            for automaton in draft.automata
+        }
         for variable in draft.variables:
             self._own_name(self.home(variable), variable)
 
@@ -111,7 +112,7 @@ class Scopes:
         return self.spaces[scope.parent or scope].name(scope, scope.wish, "instance")
 
     def location_name(self, scope: Scope, location: Location) -> str:
-        return self.spaces[scope].name(location, location.name, "location" if location.members else None)
+        return self.location_spaces[scope].name(location, location.name, "location" if location.members else None)
 
     def _own_name(self, scope: Scope, thing: Thing) -> str:
         # An output that is declared where it is defined is one `let`, as is a scope's own name for its definition.

@@ -158,8 +158,7 @@ class _Writer:
             else:
                 rest.append(part)
         places = [self.top.location_name(automaton, each) for automaton, here in watched.items() for each in here]
-        head = f"unsafe {self.scopes.spaces[self.scopes.top].name('spec', 'forbidden', None)}"
-        head += f" at {', '.join(places)}" if places else ""
+        head = f"unsafe forbidden at {', '.join(places)}" if places else "unsafe forbidden"
         return statement(f"{head}: ", self.top.printer.condition(all_of(rest))) if rest or not places else [head]
 
     def _only_automaton(self, condition: Condition) -> Automaton | None:
