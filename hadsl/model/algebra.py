@@ -14,9 +14,14 @@ from hadsl.model.terms import SMOOTH, Terms, not_a_number, restrictions
 
 NUMERIC: dict[str, np.ufunc] = {
     **{name: getattr(np, name) for name in SMOOTH},
-    **{"abs": np.abs, "sign": np.sign, "sqrt": np.sqrt, "min": np.minimum, "max": np.maximum},
+    "abs": np.abs,
+    "sign": np.sign,
+    "sqrt": np.sqrt,
+    "min": np.minimum,
+    "max": np.maximum,
 }
 _SYMBOLIC = {**SMOOTH, "abs": switching.Abs, "sign": switching.Sign, "min": switching.Min, "max": switching.Max}
+_LONG_SUM = 64
 _NAMES = {function: name for name, function in _SYMBOLIC.items()}
 
 
@@ -47,7 +52,9 @@ def _factored(scalar: Scalar) -> tuple[float, sympy.Expr]:
 class Algebra:
     def __init__(self, budget: Budget) -> None:
         self.budget = budget
-        self._admit = Terms(budget).admit
+        self._terms = Terms(budget)
+        self._admit = self._terms.admit
+        self._product = functools.cache(functools.partial(self._build, sympy.Mul))
 
     def combine(self, weighted: Iterable[tuple[float, Scalar]], divisor: float = 1.0) -> Scalar:
         """Σ weight · scalar / divisor."""
@@ -72,8 +79,14 @@ class Algebra:
             return self.combine([(left.constant, right)])
         if right.is_constant:
             return self.combine([(right.constant, left)])
-        (first_weight, first), (second_weight, second) = _factored(left), _factored(right)
-        return self.combine([(first_weight * second_weight, self._build(sympy.Mul, first, second))])
+        short, long = sorted((left, right), key=lambda scalar: len(scalar.terms))
+        weight, factor = _factored(short)
+        if len(long.terms) > _LONG_SUM and long.is_affine and len(short.terms) == 1:
+            # The rows of k · (A @ x) share the products k · x[j], and the weights stay plain numbers.
+            products = [(weight * own, self._product(factor, term)) for term, own in long.terms.items()]
+            return self.combine([(long.constant, short), *products])
+        other_weight, other = _factored(long)
+        return self.combine([(weight * other_weight, self._product(factor, other))])
 
     def divide(self, left: Scalar, right: Scalar) -> Scalar:
         if not right.is_constant:
@@ -131,6 +144,12 @@ class Algebra:
             return below if gap.constant < 0 else above if gap.constant > 0 else at
         if below == at == above:
             return at
+        repeated = at if at in (below, above) else below if below == above else Scalar()
+        if self._terms.size(repeated) > _LONG_SUM:
+            # A chain of `where`s would double in size with each link, so first turn the gap into ±1.
+            other = next(side for side in (below, at, above) if side != repeated)
+            gap = self.branch(gap, *(Scalar(-1.0 if side == repeated else 1.0) for side in (below, at, above)))
+            below, at, above = repeated, Scalar(), other
         return self._admit(switching.Branch(*(part.to_sympy() for part in (gap, below, at, above))))
 
     def lookup(self, argument: Scalar, points: Sequence[float], values: Sequence[float]) -> Scalar:
@@ -167,7 +186,7 @@ class Algebra:
 
     def _build(self, function: Callable[..., sympy.Expr], *arguments: sympy.Expr) -> Scalar:
         """Apply a SymPy function, and keep the domain where it cancels a root or a logarithm, as in sqrt(x)^2."""
-        self.budget.spend(5)
+        self.budget.spend(5 + sum(len(argument.args) for argument in arguments))
         result = function(*arguments)
         if result.args != arguments:
             for argument in arguments:

@@ -34,7 +34,7 @@ def bind(
 def _match(instance: tree.Instance, component: tree.Component) -> tuple[dict[str, tree.Expression], list[Invalid]]:
     names = [parameter.name.text for parameter in component.parameters]
     given: dict[str, tree.Expression] = {}
-    mistakes = []
+    mistakes: list[Invalid] = []
     for position, argument in enumerate(instance.arguments):
         if argument.name is None and position and instance.arguments[position - 1].name:
             message = "an argument without a name cannot follow one with a name"

@@ -107,6 +107,9 @@ class Arrays:
         )
 
     def multiply(self, left: Array, right: Array) -> Array:
+        if not (left.ndim or right.ndim):
+            # Long sums are mostly this, so it skips the work of matching shapes.
+            return packed([self.algebra.multiply(*scalars(left), *scalars(right))], ())
         return self.entrywise(np.multiply, self.algebra.multiply, left, right)
 
     def divide(self, left: Array, right: Array) -> Array:

@@ -179,7 +179,8 @@ def _entities(scope: Scope) -> Iterator[Entity]:
 
 
 def _outputs(unit: Unit) -> Iterator[Output]:
-    """The `let`s that are numbers or vectors."""
+    """The `let`s that are numbers or vectors, but for those that a leading `_` keeps private."""
     for let in sorted(unit.outputs, key=lambda let: (let.span.line, let.span.column)):
-        if isinstance(let.value, np.ndarray) and let.value.ndim < 2 and let.value.size:
+        is_private = let.name.rpartition(".")[2].startswith("_")
+        if isinstance(let.value, np.ndarray) and let.value.ndim < 2 and let.value.size and not is_private:
             yield Output(let.name, tuple(scalars(let.value)), bool(let.value.ndim), let.span)

@@ -21,8 +21,10 @@ from hadsl.model.sources import Sources
 from hadsl.model.system import System
 from hadsl.model.truths import truth_of
 from hadsl.syntax.diagnostics import Diagnostic, ModelError
+from hadsl.syntax.garbage import collector_paused
 
 
+@collector_paused()
 def build_system(
     path: Path | str,
     settings: Mapping[str, str] = MappingProxyType({}),

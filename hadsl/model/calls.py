@@ -1,15 +1,15 @@
-"""Calls: which function is meant, and the two that take more than numbers."""
+"""Calls: which function is meant, and the few that are more than arithmetic."""
 
 from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from hadsl.model.arrays import Array, check_fits, common_shape, packed, scalars
+from hadsl.model.arrays import Array, check_fits, common_shape, is_constant, packed, scalars
 from hadsl.model.functions import FUNCTIONS
 from hadsl.model.lookup import find, what_it_is
 from hadsl.model.problems import Abandoned, Invalid
 from hadsl.model.scopes import Scope, Value, wrong_kind
-from hadsl.model.truths import Selector
+from hadsl.model.truths import Selector, truth_of
 from hadsl.syntax import tree
 from hadsl.syntax.spelling import counted, did_you_mean
 
@@ -19,9 +19,10 @@ if TYPE_CHECKING:
 FORMS = {
     **{name: function.form for name, function in FUNCTIONS.items()},
     "where": "where(condition, a, b)",
+    "known": "known(x, …)",
     "load": 'load("FILE", "VARIABLE")',
 }
-_ARITIES = {"where": (3, 3), "load": (1, 2)}
+_ARITIES = {"where": (3, 3), "known": (1, None), "load": (1, 2)}
 _ELSEWHERE = {
     "write `log(x)`": ("ln",),
     "write `log(x) / log(10)`": ("log10",),
@@ -35,6 +36,8 @@ _ELSEWHERE = {
     "a flow is written `x' = …`; to use a rate elsewhere, name it with `let`": ("der", "diff", "deriv"),
     "declare a `param` or an `input`, and the search chooses its value": ("rand", "randn", "random"),
     "in a reset, the right side already reads the values before the jump": ("pre",),
+    "write `always`": ("G", "alw", "globally"),
+    "write `eventually`": ("F", "ev", "finally"),
     "write `at LOCATION`": ("loc",),
 }
 
@@ -58,6 +61,8 @@ def call(evaluator: Evaluator, node: tree.Call, scope: Scope) -> Value:
         )
     if name == "where":
         return _where(evaluator, node, scope)
+    if name == "known":
+        return truth_of(all(map(is_constant, evaluator.each(evaluator.array, node.arguments, scope))))
     if name == "load":
         return _load(evaluator, node, scope)
     return FUNCTIONS[name].apply(evaluator.arrays, *evaluator.each(evaluator.array, node.arguments, scope))

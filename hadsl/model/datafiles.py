@@ -73,7 +73,8 @@ def _read_mat(data: bytes, variable: str | None) -> Any:
 
     if data.startswith(b"MATLAB 7.3"):
         raise _bad("version 7.3 files are not read", "save it again with `save(FILE, '-v7')`")
-    contents = {name: (shape, kind) for name, shape, kind in scipy.io.whosmat(io.BytesIO(data))}
+    stream: Any = io.BytesIO(data)
+    contents = {name: (shape, kind) for name, shape, kind in scipy.io.whosmat(stream)}
     if variable is None and len(contents) == 1:
         [variable] = contents
     if variable is None:
@@ -84,7 +85,7 @@ def _read_mat(data: bytes, variable: str | None) -> Any:
     if not kind.startswith(_NUMERIC_CLASSES):
         raise _bad(f"`{variable}` is a {kind}, not a matrix of numbers", "save the matrices as variables of their own")
     _check_size(shape)
-    return scipy.io.loadmat(io.BytesIO(data), variable_names=[variable])[variable]
+    return scipy.io.loadmat(stream, variable_names=[variable])[variable]
 
 
 def _as_floats(found: Any) -> Array:

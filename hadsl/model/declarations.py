@@ -44,7 +44,7 @@ _SPACES: dict[type, Space] = {
 }
 _SIZED = (tree.State, tree.Param, tree.Input)
 _IN_LIBRARY = (tree.Const, tree.Component, tree.Use, tree.For, tree.If, tree.Refusal)
-_STEPS_PER_INSTANCE = 20
+_STEPS_PER_INSTANCE = 30
 
 
 class Expander:
@@ -89,7 +89,7 @@ class Expander:
         self._export_lets(unit)
 
     def _fill(self, scope: Scope, statements: tree.Block) -> Scope:
-        self._evaluator.budget.spend(1 + len(statements))
+        self._evaluator.budget.spend(3 + 2 * len(statements))
         if scope.unit.is_library:
             statements = tuple(statement for statement in statements if isinstance(statement, _IN_LIBRARY))
         scope.placed = [Placed(statement, scope) for statement in statements]
@@ -135,7 +135,7 @@ class Expander:
             case tree.Use():
                 self._use(statement, scope)
             case tree.Refusal():
-                scope.unit.has_failed = True
+                scope.unit.has_failed = scope.unit.is_refused = True
                 self._log.record(Invalid("refused", statement.message.value), statement.span, scope.unit)
             case tree.Declaration():
                 placed.entity = self._declare(statement, scope)

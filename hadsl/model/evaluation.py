@@ -167,8 +167,8 @@ class Evaluator:
     def _entities(self, node: tree.Expression, scope: Scope, space: Space) -> list[Entity]:
         if not isinstance(node, tree.Index):
             return [self.entity(node, scope, space)]
-        [family, *others] = self._entities(node.base, scope, space) or [None]
-        if others or not isinstance(family, Family):
+        found = self._entities(node.base, scope, space)
+        if len(found) != 1 or not isinstance(family := found[0], Family):
             raise Invalid("shape-mismatch", "this location takes no index", node.span)
         return self._members(family, node, self.each(self._subscript, node.subscripts, scope))
 
@@ -281,7 +281,7 @@ class Evaluator:
     def _temporal(self, node: tree.Temporal, scope: Scope) -> Truth:
         window = None
         with self.log.attempt(node.span, scope.unit):
-            window = node.window and self.window(node.window, scope)
+            window = self.window(node.window, scope) if node.window else None
         operands = self.each(self.truth, node.operands, scope)
         if node.window and not window:
             raise Abandoned

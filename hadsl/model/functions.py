@@ -1,4 +1,4 @@
-"""The built-in functions, other than `where` and `load`, which take more than numbers."""
+"""The built-in functions, that take arrays and give one."""
 
 import functools
 from collections.abc import Callable
@@ -82,6 +82,11 @@ def _shape(arrays: Arrays, *sizes: Array) -> tuple[int, ...]:
     return shape
 
 
+def _eye(arrays: Arrays, *sizes: Array) -> Array:
+    rows, columns = _shape(arrays, sizes[0], sizes[-1])
+    return np.eye(rows, columns)
+
+
 def _diag(arrays: Arrays, array: Array) -> Array:
     if array.ndim == 2:
         return tidied(array.diagonal())
@@ -157,7 +162,7 @@ FUNCTIONS = {
     "concat": Function("concat(v, w, …)", 1, None, _concat),
     "zeros": Function("zeros(rows, columns)", 1, 2, lambda arrays, *sizes: np.zeros(_shape(arrays, *sizes))),
     "ones": Function("ones(rows, columns)", 1, 2, lambda arrays, *sizes: np.ones(_shape(arrays, *sizes))),
-    "eye": Function("eye(n)", 1, 2, lambda arrays, *sizes: np.eye(*_shape(arrays, sizes[0], sizes[-1])[:2], k=0)),
+    "eye": Function("eye(n)", 1, 2, _eye),
     "diag": Function("diag(v)", 1, 1, _diag),
     "transpose": Function("transpose(A)", 1, 1, lambda _, array: array.T),
     "reshape": Function("reshape(A, rows, columns)", 2, 3, _reshape),

@@ -114,7 +114,7 @@ class _Printer:
         pairs = [addend.as_coeff_Mul() for addend in sympy.Add.make_args(gap)]
         terms = {term: float(weight) for weight, term in pairs}
         scalar = Scalar(terms.pop(sympy.S.One, 0.0), terms)
-        if at == below or at == above:
+        if at in (below, above):
             text = where(self._compare(scalar, "<=" if at == below else "<"), below, self.term(above).text)
         elif below == above:
             text = where(self._compare(scalar, "=="), at, self.term(above).text)

@@ -48,6 +48,7 @@ class Owner(Protocol):
 
     name: str
     span: Span
+    is_refused: bool
 
     @property
     def parent(self) -> "Owner | None": ...
@@ -92,6 +93,8 @@ class Log:
         self.add(Diagnostic("warning", code, message, span, hint))
 
     def record(self, mistake: Invalid, span: Span | None, owner: Owner | None = None) -> None:
+        if owner and owner.is_refused and mistake.code not in ("refused", "limit-exceeded"):
+            return
         span, message = mistake.span or span, mistake.message
         in_block = span is not None and span.file == BLOCKS_FILE
         if owner and owner.name and (in_block or not mistake.code.startswith(_SAME_IN_EVERY_INSTANCE)):

@@ -87,6 +87,8 @@ class Unit:
         self.outputs: list[Definition] = []
         self.is_implicit = False
         self.has_failed = False
+        # It has turned down its arguments, which explains whatever else goes wrong in it.
+        self.is_refused = False
         self.expand: Callable[[], None] = lambda: None
 
     def full_name(self, name: str) -> str:

@@ -33,7 +33,9 @@ def read_horizon(evaluator: Evaluator, top: Unit, override: float | None) -> flo
             return _checked(evaluator.number(statement.value, scope, "the horizon"))
     elif not log.doubts("horizon"):
         hint = "add the length of a run, as in `horizon 10`"
-        log.record(Invalid("missing-horizon", "the model has no horizon", hint=hint), top.span)
+        last = top.scope.placed[-1].statement.span if top.scope.placed else top.span
+        end = Span(last.file, last.end_line, last.end_column, last.end_line, last.end_column + 1)
+        log.record(Invalid("missing-horizon", "the model has no horizon", hint=hint), end)
     return None
 
 

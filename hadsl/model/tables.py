@@ -1,4 +1,4 @@
-"""Numbers from a CSV file, as spreadsheets in any country save them. Where two readings are possible, neither is taken."""
+"""Numbers from a CSV file, as spreadsheets anywhere save them. Of two possible readings, neither is taken."""
 
 import csv
 import io

@@ -94,7 +94,7 @@ class Targets:
             self._evaluator.array(statement.value, scope)
 
     def lacking(self, states: Iterable[sympy.Symbol]) -> list[str]:
-        """The names of states without a value, leaving out those that a mistake explains. A whole vector is one name."""
+        """Name the states without a value, unless a mistake explains it. A whole vector is one name."""
         log = self._evaluator.log
         by_variable: dict[Definition, list[str]] = {}
         for state in states:

@@ -41,6 +41,9 @@ class Terms:
                 terms[self._clean(term)] = float(weight)
         return Scalar(constant, terms)
 
+    def size(self, scalar: Scalar) -> int:
+        return sum(self._measures.get(term, (1, 1))[0] for term in scalar.terms)
+
     def _clean(self, node: sympy.Basic) -> sympy.Basic:
         if node.is_Symbol or node in self._measures:
             return node
@@ -49,7 +52,7 @@ class Terms:
         arguments = tuple(map(self._clean, node.args))
         if node.func is sympy.Abs:
             return self._clean(switching.Abs(*arguments))
-        if any(new is not old for new, old in zip(arguments, node.args, strict=True)):
+        if arguments != node.args:
             return self._clean(node.func(*arguments))
         if node.func not in _ALLOWED:
             raise Invalid("not-finite", "this is not a real number for every value of its variables")
@@ -78,7 +81,7 @@ def _plain_number(node: sympy.Expr) -> sympy.Expr:
         raise not_a_number() from None
     if not math.isfinite(value) or (value == 0 and not node.is_zero):
         raise not_a_number()
-    return node if node.is_Number else number(value)
+    return node if node.is_Rational or (node.is_Float and value % 1) else number(value)
 
 
 def restrictions(expression: sympy.Expr) -> dict[sympy.Expr, sympy.Expr]:
@@ -86,7 +89,7 @@ def restrictions(expression: sympy.Expr) -> dict[sympy.Expr, sympy.Expr]:
     found = {}
     for addend in sympy.Add.make_args(expression):
         for factor in sympy.Mul.make_args(addend):
-            is_root = factor.is_Pow and not factor.exp.is_Integer
+            is_root = factor.is_Pow and not (factor.exp.is_Number and float(factor.exp).is_integer())
             if is_root or factor.func in (sympy.log, sympy.asin, sympy.acos):
                 found[factor.args[0]] = factor
     return found

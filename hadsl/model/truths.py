@@ -115,8 +115,8 @@ def reach(formula: Formula) -> float:
 class Selector:
     """Lowers `where(condition, yes, no)` to `Branch`."""
 
-    # Nested branches repeat an operand, so their size doubles with each part.
-    _MOST_NESTED = 6
+    # Beyond this many parts it counts those that hold, to stay shallow.
+    _MOST_NESTED = 16
 
     def __init__(self, algebra: Algebra, flags: Sequence[Sequence[Scalar]]) -> None:
         self._algebra = algebra

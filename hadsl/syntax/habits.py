@@ -72,14 +72,8 @@ _HABITS = (
     ),
     _Habit(r"^(if|for|location|component) .*|else", r":(?= )|then\b|do\b", "a block goes in braces", "write `{{ … }}`"),
     _Habit(r"^(elif|elseif)\b.*", r"\S+", "there is no `elif` or `elseif`", "write `else if`, after the `}}`"),
-    _Habit(r"^(import|include|from)", r"\S+", "files are not brought in this way", 'write `use "FILE.ha"`'),
-    _Habit(
-        r"^(var|Real|real|double|float|int)",
-        _NAME,
-        "variables have no types",
-        "declare a `state`, `const`, `param` or `let`",
-    ),
-    _Habit(r"^(const|let|horizon|\S+ (\[.*\] )?'?) ?.*\d", r", \d", "a comma is not a decimal point", "write `0.5`"),
+    _Habit(r"(always|eventually|until) (_ )?\( [^)]*", r",", "an interval goes in square brackets", "write `[0, 5]`"),
+    _Habit(r"^(const|let|horizon|\S+ ') [^(\[]*\d", r", \d", "a comma is not a decimal point", "write `0.5`"),
 )
 _PRODUCT = _Habit("", "", "a product needs its `*`", "write `2 * x`; numbers carry no units")
 

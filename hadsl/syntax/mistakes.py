@@ -5,15 +5,37 @@ from collections.abc import Sequence
 
 from hadsl.syntax.diagnostics import Diagnostic, Span
 from hadsl.syntax.habits import habit_at
-from hadsl.syntax.spelling import in_words, nearest
-from hadsl.syntax.tokens import CONTEXTUAL_WORDS, RESERVED_WORDS, STATEMENT_WORDS, Token
+from hadsl.syntax.spelling import did_you_mean, in_words, nearest
+from hadsl.syntax.tokens import CONTEXTUAL_WORDS, OPERATORS, RESERVED_WORDS, STATEMENT_WORDS, Token
 
 _SIGNS = {
-    **{"EQUAL": "=", "ASSIGN": ":=", "PRIME": "'", "COMMA": ",", "COLON": ":", "DOTS": ".."},
-    **{"LPAR": "(", "RPAR": ")", "LSQB": "[", "RSQB": "]", "LBRACE": "{"},
+    "EQUAL": "=",
+    "ASSIGN": ":=",
+    "PRIME": "'",
+    "COMMA": ",",
+    "COLON": ":",
+    "DOTS": "..",
+    "LPAR": "(",
+    "RPAR": ")",
+    "LSQB": "[",
+    "RSQB": "]",
+    "LBRACE": "{",
 }
 _OPERATOR_WORDS = frozenset(("AND", "OR", "IMPLIES", "UNTIL"))
 _WORDS = ("AT", "DURING", "HOLD", "LINEAR", "PCHIP", "SYNC", "WHEN", "GOTO", "IN", "IF", "ELSE")
+
+_NAMING = ("STATE", "CONST", "LET", "PARAM", "INPUT", "LOCATION")
+_SYNONYMS = {
+    **dict.fromkeys(("mode", "loc"), "location"),
+    **dict.fromkeys(("var", "variable", "Real", "real", "double", "float"), "state"),
+    **dict.fromkeys(("output", "def"), "let"),
+    **dict.fromkeys(("guard", "transition"), "when"),
+    **dict.fromkeys(("init", "initially"), "initial"),
+    **dict.fromkeys(("import", "include"), "use"),
+    **dict.fromkeys(("assert", "spec"), "require"),
+    "inv": "invariant",
+    "forbidden": "unsafe",
+}
 
 _FORMS = {
     "model": "model NAME",
@@ -26,6 +48,7 @@ _FORMS = {
     "location": "location NAME { … }",
     "invariant": "invariant CONDITION",
     "when": "when CONDITION goto LOCATION { x := VALUE }",
+    "label": "label NAME, NAME",
     "on": "on exit when CONDITION goto LOCATION",
     "initial": "initial LOCATION { x in [LOW, HIGH]; y = VALUE }",
     "horizon": "horizon DURATION",
@@ -48,26 +71,45 @@ def foreign_comment(text: str, span: Span) -> Diagnostic:
 def syntax_error(statement: Sequence[Token], position: int, expected: set[str]) -> Diagnostic:
     """The error for the token at `position` of a statement, which ends with its END or `{`."""
     token = statement[position]
-    if found := habit_at(statement, position) or _reserved_word(statement, position, expected):
-        return found
-    if token.type == "STRAY" and token.text != ";":
-        return _stray_character(token)
-    opener = token.inside or (statement[position - 1].inside if position else None)
-    if position and statement[position - 1].text in ("(", "["):
-        opener = statement[position - 1]
-    if unclosed := _unclosed(statement[:position], token, opener):
-        return unclosed
-    message = f"expected {_in_words(expected)}, found {_describe(token)}"
-    return Diagnostic(
-        "error", "syntax-error", message + _slip(statement, position, expected), token.span, _hint(statement, position)
+    found = (
+        _reserved_word(statement, position, expected)
+        or habit_at(statement, position)
+        or (_stray_character(token) if token.type == "STRAY" and token.text != ";" else None)
+        or _misspelt_statement(statement, position)
+        or _unmatched_bracket(statement, position)
     )
+    if found:
+        return found
+    words = [word for word in RESERVED_WORDS | CONTEXTUAL_WORDS if word.upper() in expected]
+    slip = did_you_mean(token.text, words) if token.type == "NAME" and len(token.text) > 1 else ""
+    message = f"expected {_in_words(expected)}, found {_describe(token)}{slip}"
+    return Diagnostic("error", "syntax-error", message, token.span, _hint(statement, position))
 
 
-def _unclosed(before: Sequence[Token], token: Token, opener: Token | None) -> Diagnostic | None:
-    open_ones = [one for one in before if one.text in ("(", "[") and not one.is_closed]
-    if not open_ones or (token.inside and opener and opener.is_closed):
+def intended_statement(word: str) -> str | None:
+    """The keyword that a statement's first word may stand for."""
+    return _SYNONYMS.get(word) or nearest(word, [*STATEMENT_WORDS, "label"])
+
+
+def _misspelt_statement(statement: Sequence[Token], position: int) -> Diagnostic | None:
+    first = statement[0]
+    if position != 1 or first.type != "NAME" or statement[1].type not in ("NAME", "NUMBER", "STRING", "LBRACE"):
         return None
-    bracket = open_ones[-1]
+    match = intended_statement(first.text)
+    if not match and statement[1].type != "LBRACE" and len(first.text) < 3:
+        return None
+    message = f"no statement starts with `{first.text}`" + (f"; did you mean `{match}`?" if match else "")
+    return Diagnostic("error", "syntax-error", message, first.span, _form(match))
+
+
+def _unmatched_bracket(statement: Sequence[Token], position: int) -> Diagnostic | None:
+    token = statement[position]
+    if token.text in (")", "]") and not token.inside:
+        return Diagnostic("error", "syntax-error", f"this `{token.text}` closes no bracket", token.span)
+    unclosed = [one for one in statement[:position] if one.text in ("(", "[") and not one.is_closed]
+    if not unclosed or (token.inside and token.inside.is_closed):
+        return None
+    bracket = unclosed[-1]
     hint = f"add a `{')' if bracket.text == '(' else ']'}`"
     return Diagnostic("error", "unclosed-bracket", f"this `{bracket.text}` is never closed", bracket.span, hint)
 
@@ -76,9 +118,12 @@ def _reserved_word(statement: Sequence[Token], position: int, expected: set[str]
     token = statement[position]
     if position == 1 and token.text in ("'", ":=") and statement[0].text in RESERVED_WORDS:
         token = statement[0]
-    elif token.text not in RESERVED_WORDS or "NAME" not in expected:
+    elif not (position and token.text in RESERVED_WORDS and "NAME" in expected):
         return None
-    elif statement[position + 1].type in ("NAME", "NUMBER") or position == 0:
+    elif statement[position + 1].type in ("NAME", "NUMBER") and statement[position - 1].type not in _NAMING:
+        # The word is in its own role, and a name or a value is missing before it.
+        return None
+    elif token.text == "in" and statement[position + 1].text == "[":
         return None
     message = f"`{token.text}` is a reserved word, so it cannot be a name"
     return Diagnostic("error", "reserved-word", message, token.span, f"choose another name, such as `{token.text}_`")
@@ -122,26 +167,17 @@ def _in_words(expected: set[str]) -> str:
     return in_words(phrases, "or")
 
 
-def _slip(statement: Sequence[Token], position: int, expected: set[str]) -> str:
-    """A keyword that was probably misspelt: the word at fault, or the statement's first."""
-    words = [word for word in RESERVED_WORDS | CONTEXTUAL_WORDS if word.upper() in expected]
-    suspects = [(statement[position], words)]
-    if position == 1 or statement[1 % len(statement)].text in ("(", "["):
-        suspects.insert(0, (statement[0], [*STATEMENT_WORDS, "label"]))
-    for token, known in suspects:
-        if token.type == "NAME" and len(token.text) > 1 and (match := nearest(token.text, known)):
-            return f"; did you mean `{match}` for `{token.text}`?"
-    return ""
-
-
 def _hint(statement: Sequence[Token], position: int) -> str | None:
     token = statement[position]
-    operators = ("+", "-", "*", "/", "@", "^", "and", "or", "implies", "until", "=")
-    if (position and token.text == "\n" and statement[position - 1].text in operators) or (
-        position == 0 and token.text in operators
-    ):
+    is_cut_short = position and token.text == "\n" and statement[position - 1].text in OPERATORS
+    if is_cut_short or (position == 0 and token.text in OPERATORS):
         return "a statement ends with its line; put `( )` around an expression to spread it over several"
-    if token.text in STATEMENT_WORDS and position:
+    if token.text == "goto" and statement[0].text in ("if", "goto"):
+        return _form("when")
+    if position and (token.text in STATEMENT_WORDS or (token.text == "," and statement[0].type == "NAME")):
         return "start a new statement on a new line, or after `;`"
-    form = _FORMS.get(statement[0].text) if statement[0].type != "NAME" else None
-    return f"the form is `{form}`" if form else None
+    return _form(statement[0].text) if statement[0].type != "NAME" else None
+
+
+def _form(word: str | None) -> str | None:
+    return f"the form is `{_FORMS[word]}`" if word in _FORMS else None

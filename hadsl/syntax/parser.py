@@ -1,6 +1,7 @@
 """Text to tree. After a mistake the parser picks up again at the next statement, so one pass finds them all."""
 
 import functools
+import unicodedata
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
@@ -13,15 +14,21 @@ from hadsl.syntax import limits, tree
 from hadsl.syntax.builder import TreeBuilder
 from hadsl.syntax.decoding import with_plain_characters, with_plain_lines
 from hadsl.syntax.diagnostics import Diagnostic, ModelError, Span
+from hadsl.syntax.garbage import collector_paused
 from hadsl.syntax.layout import balance_braces, lay_out
-from hadsl.syntax.mistakes import foreign_comment, syntax_error
+from hadsl.syntax.mistakes import foreign_comment, intended_statement, syntax_error
 from hadsl.syntax.placement import check_depth, check_placement
-from hadsl.syntax.tokens import CONTEXTUAL_WORDS, Token, terminal_for
+from hadsl.syntax.tokens import CONTEXTUAL_WORDS, OPERATORS, Token, terminal_for
 
 
+@collector_paused()
 def parse(text: str, file: str) -> tree.Source:
     """Parse a file. Never raises: mistakes are in the result's `errors`, beside every statement that could be read."""
     tokens, end, errors = _scan(text, file)
+    if len(tokens) > limits.TOKENS:
+        message = f"the file has more than {limits.TOKENS:,} words and signs"
+        hint = "put large tables of numbers in a file, and `load` it"
+        return tree.Source(file, (), (Diagnostic("error", "limit-exceeded", message, end, hint),), garbled=True)
     tokens, unbalanced = balance_braces(tokens)
     reader = _Reader(lay_out(tokens, end), "source")
     statements = reader.read_all()
@@ -74,6 +81,8 @@ def _scan(text: str, file: str) -> tuple[list[Token], Span, list[Diagnostic]]:
     tokens, errors = [], []
     found: Any
     for found in _grammar().lex(with_plain_characters(text)):
+        if len(tokens) + len(errors) > limits.TOKENS:
+            break
         span = Span(file, found.line, found.column, found.line, found.column + len(found.partition("\n")[0] or " "))
         if found.type == "FOREIGN_COMMENT":
             errors.append(foreign_comment(found.value, span))
@@ -91,7 +100,7 @@ class _Reader:
     def __init__(self, tokens: list[Token], start: str) -> None:
         self._tokens = tokens
         self._parser: Any = _grammar().parse_interactive("", start=start)
-        self._state = self._parser.parser_state
+        self._state: Any = self._parser.parser_state
         self._actions = self._state.parse_conf.states
         self._recovers = start == "source"
         # Where the current statement starts, and each statement whose block it is in.
@@ -135,32 +144,39 @@ class _Reader:
             self._starts.pop()
 
     def _end_of_head(self, position: int) -> int:
-        """Where the statement ends, or its block begins."""
-        while self._tokens[position].type not in ("END", "LBRACE"):
+        """Where the statement ends, or its block begins. A line that ends in an operator was meant to go on."""
+        while self._tokens[position].type not in ("END", "LBRACE") or self._is_continued(position):
             position += 1
         return position
+
+    def _is_continued(self, position: int) -> bool:
+        before, here, *after = self._tokens[position - 1 : position + 3] if position else self._tokens[:1] * 2
+        starts_value = bool(after) and after[0].type in ("NAME", "NUMBER", "LPAR") and after[-1].text != "'"
+        return here.text == "\n" and before.text in OPERATORS and starts_value
 
     def _skip(self, first: int, end: int) -> None:
         """Forget what was read of the statement, and put one token in its place."""
         while "SKIPPED" not in self._actions[self._state.position]:
             self._state.state_stack.pop()
             self._state.value_stack.pop()
-        span = tree.joined(self._tokens[first].span, self._tokens[end].span)
+        span = tree.joined(self._tokens[first].span, self._tokens[max(first, end - 1)].span)
         self._state.feed_token(Token("SKIPPED", "", span))
-        self.doubtful.update(self._words_at_stake(first))
+        self.doubtful.update(self._words_at_stake(first, end))
+        if self._tokens[first].type == "NAME" and (meant := intended_statement(self._tokens[first].text)):
+            self.doubtful.add(meant)
 
-    def _words_at_stake(self, first: int) -> Iterator[str]:
+    def _words_at_stake(self, first: int, end: int) -> Iterator[str]:
         """The words of a statement and its blocks, but for those that it can only have read."""
         depth = 0
         is_reading = False
         for position in range(first, len(self._tokens)):
             token = self._tokens[position]
             depth += (token.type == "LBRACE") - (token.type == "RBRACE")
-            if token.type == "END" and depth == 0:
+            if token.type == "END" and depth == 0 and position >= end:
                 return
             if token.type in ("END", "LBRACE"):
                 is_reading = False
             elif token.text == "=" or (position == first and token.text in ("when", "invariant", "unsafe", "require")):
                 is_reading = True
             elif not is_reading or self._tokens[position + 1].text == "'":
-                yield token.text
+                yield unicodedata.normalize("NFC", token.text)

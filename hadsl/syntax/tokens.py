@@ -16,6 +16,7 @@ RESERVED_WORDS = frozenset(
         *("true", "false", "time", "pi"),
     )
 )
+OPERATORS = frozenset(("+", "-", "*", "/", "@", "^", "and", "or", "implies", "until"))
 CONTEXTUAL_WORDS = frozenset(("at", "during", "error", "exit", "hold", "label", "linear", "on", "pchip", "sync"))
 
 

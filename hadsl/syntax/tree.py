@@ -319,14 +319,17 @@ class Source:
     garbled: bool = False
 
 
+_LEAVES = (Name, Number, Text, Keyword)
+
+
 def children(node: Node) -> list[Node]:
     found: list[Node] = []
-    for field in node.__dataclass_fields__:
+    for field in () if type(node) in _LEAVES else node.__dataclass_fields__:
         value = getattr(node, field)
         if isinstance(value, Node):
             found.append(value)
-        elif isinstance(value, tuple):
-            found.extend(part for part in value if isinstance(part, Node))
+        elif isinstance(value, tuple) and value and isinstance(value[0], Node):
+            found += value
     return found
 
 
