@@ -12,19 +12,25 @@ from hadsl.api.assumptions import notices
 from hadsl.api.settings import Settings, as_expressions, as_values
 from hadsl.compiler.driver import compile_model
 from hadsl.report import result_file, table
-from hadsl.report.files import ensure_writable, refusal, write_atomically
+from hadsl.report.files import ensure_writable, image_format, refusal, write_atomically
 from hadsl.report.origin import Origin
+from hadsl.report.scene import Scene
 from hadsl.report.subject import Subject
+from hadsl.report.summary import most_telling
 from hadsl.report.text import suggestion
 from hadsl.runtime.results import Simulation
-from hadsl.search.results import Falsification, Progress
+from hadsl.search.results import Falsification, Progress, SpecResult
 
 if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
     from hadsl.analysis.findings import CheckReport
     from hadsl.runtime.objective import Objective
     from hadsl.syntax.diagnostics import Diagnostic
 
 FilePath = str | os.PathLike[str]
+# A run, the values of one, or a search whose witness is meant.
+Run = Simulation | Settings | SpecResult | Falsification
 
 
 def load(path: FilePath, *, set: Settings | None = None, horizon: float | None = None) -> Model:
@@ -99,7 +105,7 @@ class Model:
         trace: bool = False,
     ) -> Simulation:
         """One run, from the centre of whatever search variables are not in `values`."""
-        numbers = as_values(values or {})
+        numbers = as_values(values or {}, self._subject.compiled)
         simulator = self._subject.simulator_for(numbers)
         return simulator.simulate(numbers, gradient=gradient, sensitivity=sensitivity, trace=trace)
 
@@ -129,7 +135,7 @@ class Model:
             budget=budget,
             runs=runs,
             seed=seed,
-            start=as_values(start) if start else None,
+            start=as_values(start, self._subject.compiled) if start else None,
             worst=worst,
             time_limit=time_limit,
             jobs=jobs,
@@ -144,15 +150,74 @@ class Model:
             raise refusal("unknown-spec", "name the spec for this objective", suggestion("", self.specs))
         return self._subject.simulator.objective(self.specs[0] if spec is None else spec)
 
+    def plot(
+        self,
+        run: Run | None = None,
+        *,
+        spec: str | None = None,
+        signals: Sequence[str] | None = None,
+        phase: Sequence[str] | bool = True,
+    ) -> Figure:
+        """A run's signals over time, and beside them a phase plane. Of a search, it draws the witness.
+
+        `phase` names the two axes, or is False for no phase plane. With `signals=[]` there is only the plane.
+        """
+        from hadsl.report.figures import run_figure
+
+        return run_figure(self._scene(run, spec), signals, phase)
+
+    def plot_search(self, result: SpecResult) -> Figure:
+        """Each run's least robustness against the trajectories that it had simulated."""
+        from hadsl.report.figures import progress_figure
+
+        return progress_figure(result)
+
     def save(self, result: Falsification, path: FilePath) -> None:
         """Write a result file, which `hadsl.replay` reads."""
         self._write(path, result_file.encode(result, self._subject.origin, self._subject.simulator))
 
-    def save_csv(self, run: Simulation, path: FilePath) -> None:
+    def save_csv(self, run: Run, path: FilePath) -> None:
         """Write a run's trace, with a row on each side of every jump."""
-        trace = run.trace or self.simulate(run.values, trace=True).trace
-        assert trace is not None
-        self._write(path, table.as_csv(trace))
+        self._write(path, table.as_csv(self._scene(run, None).trace))
+
+    def save_plot(
+        self,
+        run: Run,
+        path: FilePath,
+        *,
+        spec: str | None = None,
+        signals: Sequence[str] | None = None,
+        phase: Sequence[str] | bool = True,
+    ) -> None:
+        """Write what `plot` draws, as PNG, SVG or PDF by the file's name."""
+        from hadsl.report.canvas import render
+
+        kind = image_format(Path(path))
+        self._write(path, render(self.plot(run, spec=spec, signals=signals, phase=phase), kind))
+
+    def save_report(
+        self,
+        result: Falsification,
+        path: FilePath,
+        *,
+        signals: Sequence[str] | None = None,
+        phase: Sequence[str] | bool = True,
+    ) -> None:
+        """Write one HTML page with the figures, the automata, the findings of `check` and the source."""
+        from hadsl.report.page import page
+
+        self._write(path, page(self._subject, result, self.check(), signals, phase))
+
+    def _scene(self, run: Run | None, spec: str | None) -> Scene:
+        if isinstance(run, Falsification):
+            results = [result for result in run.results if spec in (None, result.spec)]
+            if not results:
+                searched = [result.spec for result in run.results]
+                raise refusal("unknown-spec", "the search has no such result", suggestion(spec or "", searched))
+            run = most_telling(results)
+        if isinstance(run, SpecResult):
+            run, spec = run.witness.values, spec or run.spec
+        return Scene.of(self._subject, run if isinstance(run, Simulation) else self.simulate(run, trace=True), spec)
 
     def _write(self, path: FilePath, content: str | bytes) -> None:
         ensure_writable(Path(path), keep=self._subject.origin.files)

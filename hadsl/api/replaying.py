@@ -85,7 +85,7 @@ def _run_again(subject: Subject, stored: StoredResult, findings: list[Diagnostic
     # A search confirms its counterexamples at the tighter tolerance.
     run = simulator.simulate(values, tight=stored.falsified)
     findings += run.diagnostics
-    allowed = _is_allowed(simulator.space, run.values, findings)
+    allowed = _is_allowed(subject.simulator.space, values, findings)
     score = run.scores[stored.spec]
     close = math.isclose(score.robustness, stored.robustness, rel_tol=_RELATIVE_TOLERANCE, abs_tol=_ABSOLUTE_TOLERANCE)
     reproduced = close and score.falsified == stored.falsified
@@ -93,25 +93,35 @@ def _run_again(subject: Subject, stored: StoredResult, findings: list[Diagnostic
 
 
 def _usable_values(space: SearchSpace, stored: dict[str, Value], findings: list[Diagnostic]) -> dict[str, Value]:
-    variables = [variable.name for variable in space.variables]
+    """The stored values of the model's search variables. What a setting fixes stays as it is."""
+    variables = {variable.name: variable for variable in space.variables}
+    searched = {name: variable for name, variable in variables.items() if None in variable.fixed}
     if gone := [name for name in stored if name not in variables]:
         message = f"the model no longer searches {listed(gone)}, so it uses its own value"
         findings.append(Diagnostic("note", "unused-value", message))
-    if new := [name for name in variables if name not in stored]:
+    if new := [name for name in searched if name not in stored]:
         message = f"the file has no value for {listed(new)}, so the run takes the centre"
         findings.append(Diagnostic("warning", "missing-value", message))
-    return {name: value for name, value in stored.items() if name in variables}
+    values = {name: value for name, value in stored.items() if name in searched}
+    for name, value in values.items():
+        fixed = np.array(searched[name].fixed, dtype=float)
+        if np.shape(value) == fixed.shape:
+            values[name] = np.where(np.isnan(fixed), value, fixed)
+    return values
 
 
 def _is_allowed(space: SearchSpace, values: dict[str, Value], findings: list[Diagnostic]) -> bool:
     """Whether the values are in the model's ranges and initial set, or are those that a setting gave."""
     outside = []
     for variable in space.variables:
-        entries = np.atleast_1d(values[variable.name])
-        as_set = np.array([fixed == entry for fixed, entry in zip(variable.fixed, entries, strict=True)])
-        if not np.all(as_set | ((entries >= variable.lower) & (entries <= variable.upper))):
+        entries = np.atleast_1d(values.get(variable.name, []))
+        # An input's pieces may be more or fewer than the model's, but all have the same range.
+        lower, upper = (np.resize(bound, entries.shape) for bound in (variable.lower, variable.upper))
+        as_set = np.isin(entries, [entry for entry in variable.fixed if entry is not None])
+        if not np.all(as_set | ((lower <= entries) & (entries <= upper))):
             outside.append(variable.name)
-    if not outside and space.contains(space.point(values)):
+    inputs = {variable.name for variable in space.variables if variable.kind == "input"}
+    if not outside and space.contains(space.point({name: values[name] for name in values.keys() - inputs})):
         return True
     what = f"the range of {listed(outside)}" if outside else "the initial set"
     message = f"the stored values lie outside {what}, so their run is no counterexample to this model"

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 import numpy as np
 from numpy.typing import ArrayLike
 
+from hadsl.compiler.driver import Compiled
 from hadsl.report.files import refusal
 from hadsl.report.text import exact
 from hadsl.runtime.arrays import Value
@@ -19,20 +20,19 @@ def as_expressions(settings: Settings) -> dict[str, str]:
     return {name: value if isinstance(value, str) else _literal(name, value) for name, value in settings.items()}
 
 
-def as_values(settings: Settings) -> dict[str, Value]:
-    """Each value as a float or an array."""
-    return {name: _value(name, value) for name, value in settings.items()}
+def as_values(settings: Settings, compiled: Compiled) -> dict[str, Value]:
+    """Each value as a float or an array. An expression may use the model's consts."""
+    return {
+        name: _numbers(name, _evaluate(value, compiled) if isinstance(value, str) else value)
+        for name, value in settings.items()
+    }
 
 
 def _literal(name: str, value: ArrayLike) -> str:
-    if isinstance(value, bool | np.bool_):
-        return str(value).lower()
-    return exact(_value(name, value))
+    return str(value).lower() if isinstance(value, bool | np.bool_) else exact(_numbers(name, value))
 
 
-def _value(name: str, value: object) -> Value:
-    if isinstance(value, str):
-        value = _evaluate(name, value)
+def _numbers(name: str, value: object) -> Value:
     try:
         numbers = np.asarray(value)
         usable = numbers.dtype.kind in "biuf" and bool(np.isfinite(numbers).all())
@@ -43,11 +43,11 @@ def _value(name: str, value: object) -> Value:
     return numbers.astype(float) if numbers.ndim else float(numbers)
 
 
-def _evaluate(name: str, expression: str) -> object:
+def _evaluate(expression: str, compiled: Compiled) -> object:
     """Plain numbers and lists are read without the front end, which would import SymPy."""
     try:
-        return json.loads(expression)
+        return json.loads(expression, parse_int=float)
     except (ValueError, RecursionError):
         from hadsl.model.build import evaluate_setting
 
-        return evaluate_setting(name, expression)
+        return evaluate_setting(expression, compiled.system)

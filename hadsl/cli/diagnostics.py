@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from rich.cells import cell_len
 
 from hadsl.cli.console import Piece
-from hadsl.report.text import assignment, listing, printable
+from hadsl.report.text import assignments, printable
 from hadsl.syntax.diagnostics import Diagnostic, Span
 
 _STYLES = {"error": "bold red", "warning": "bold yellow", "note": "bold cyan"}
@@ -22,8 +22,7 @@ def render(found: Diagnostic, source_line: str | None) -> Iterator[list[Piece]]:
         yield [(f"{span.line:>5} | ", "dim"), before + marked + after]
         yield [(f"{'':>5} | ", "dim"), " " * cell_len(before), ("^" * max(cell_len(marked), 1), style)]
     if found.witness:
-        values = [assignment(name, value) for name, value in found.witness.items()]
-        yield [("  witness: ", "bold"), listing(values, 12)]
+        yield [("  witness: ", "bold"), assignments(found.witness)]
     if found.hint:
         yield [("  hint: ", "bold"), found.hint.replace("\n", "\n        ")]
 

@@ -1,5 +1,7 @@
 """The path of locations that a run takes, in a few lines however long it is."""
 
+import re
+from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -21,12 +23,23 @@ class _Step(NamedTuple):
         return f"{path} x {self.repeats:,}" if len(self.locations) == 1 else f"({path}) x {self.repeats:,}"
 
 
-def visits(blueprint: Blueprint, jumps: Sequence[Jump]) -> dict[int, list[str]]:
-    """The locations that each automaton visits, leaving out those that declare none and never jump."""
-    paths = {index: [automaton.locations[automaton.start].name] for index, automaton in enumerate(blueprint.automata)}
-    for jump in jumps:
-        paths[jump.edge.automaton].append(jump.target)
-    return {index: path for index, path in paths.items() if len(path) > 1 or not blueprint.automata[index].implicit}
+def ranked(blueprint: Blueprint, jumps: Sequence[Jump], statement: str) -> list[int]:
+    """The automata that have locations or jumps: first those that a spec names, and then those that jump most."""
+    counts = Counter(jump.edge.automaton for jump in jumps)
+    automata = blueprint.automata
+
+    def rank(index: int) -> tuple[bool, int]:
+        name = automata[index].name
+        return bool(name) and not re.search(rf"(?<![\w.]){re.escape(name)}\.", statement), -counts[index]
+
+    return sorted((index for index in range(len(automata)) if counts[index] or not automata[index].implicit), key=rank)
+
+
+def visits(blueprint: Blueprint, index: int, jumps: Sequence[Jump]) -> list[str]:
+    """The locations that one automaton visits, without its own name before them."""
+    automaton = blueprint.automata[index]
+    targets = (jump.target for jump in jumps if jump.edge.automaton == index)
+    return [local_name(automaton.name, name) for name in (automaton.locations[automaton.start].name, *targets)]
 
 
 def local_name(automaton: str, location: str) -> str:

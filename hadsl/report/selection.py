@@ -8,9 +8,9 @@ import numpy as np
 from hadsl.report.files import refusal
 from hadsl.report.text import suggestion
 from hadsl.runtime.arrays import Floats
-from hadsl.runtime.blueprint import Blueprint
+from hadsl.runtime.blueprint import Blueprint, entry_names
 
-MOST_PANELS = 24
+_MOST_PANELS = 24
 _DEFAULT_PANELS = 6
 # A vector of at most this many entries gets a panel for each; a longer one shares a panel.
 _SHORT_VECTOR = 4
@@ -20,18 +20,8 @@ _NAME = re.compile(r"[^\W\d]\w*(?:\[[\d,]+\])?(?:\.[^\W\d]\w*(?:\[[\d,]+\])?)*")
 Catalogue = dict[str, list[str]]
 
 
-def entries(name: str, size: int | None) -> list[str]:
-    return [name] if size is None else [f"{name}[{index}]" for index in range(size)]
-
-
-def state_columns(blueprint: Blueprint) -> list[str]:
-    return [column for state in blueprint.states for column in entries(state.name, state.size)]
-
-
 def catalogue(blueprint: Blueprint) -> Catalogue:
-    found = {
-        variable.name: entries(variable.name, variable.size) for variable in (*blueprint.states, *blueprint.outputs)
-    }
+    found = {variable.name: entry_names([variable]) for variable in (*blueprint.states, *blueprint.outputs)}
     found |= {name: [name] for name in blueprint.inputs}
     return found | {column: [column] for columns in list(found.values()) for column in columns}
 
@@ -43,8 +33,8 @@ def verify(blueprint: Blueprint, signals: Sequence[str] | None, phase: Sequence[
     for name in (*(signals or ()), *axes):
         if name not in known:
             raise refusal("unknown-signal", f"`{name}` is no state, input or `let`", suggestion(name, known))
-    if signals is not None and not 0 < len(signals) <= MOST_PANELS:
-        raise refusal("bad-signals", f"a figure shows from 1 to {MOST_PANELS} signals, not {len(signals)}")
+    if signals is not None and len(signals) > _MOST_PANELS:
+        raise refusal("bad-signals", f"a figure shows at most {_MOST_PANELS} signals, not {len(signals)}")
     if not isinstance(phase, bool):
         columns = [column for name in axes for column in known[name]]
         if len(columns) != 2 or columns[0] == columns[1]:
@@ -74,7 +64,7 @@ def default_signals(blueprint: Blueprint, statement: str, columns: dict[str, Flo
 
 def default_phase(blueprint: Blueprint, statement: str, columns: dict[str, Floats]) -> list[str] | None:
     """Two states that move, preferring those that the spec names and their neighbours. None if there are no two."""
-    known, states = catalogue(blueprint), state_columns(blueprint)
+    known, states = catalogue(blueprint), entry_names(blueprint.states)
     named = mentioned(statement, known)
     owners = {name.rpartition(".")[0] for name in named}
     first = [column for name in named for column in known[name]]

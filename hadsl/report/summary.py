@@ -92,18 +92,15 @@ def score_lines(score: Score) -> list[str]:
 
 
 def path_lines(blueprint: Blueprint, jumps: Sequence[Jump], until: float | None, statement: str = "") -> list[str]:
-    """A line for each automaton's path up to a time. Those that `statement` names, or that jump most, come first."""
+    """The paths, up to a time, of the few automata that matter most to a spec's `statement`."""
     before = [jump for jump in jumps if until is None or jump.time <= until]
-    paths = {blueprint.automata[index].name: path for index, path in route.visits(blueprint, before).items()}
-    names = list(paths)
-    if len(names) > _MOST_AUTOMATA:
-        names.sort(key=lambda name: (bool(name) and f"{name}." not in statement, -len(paths[name])))
-    lines = [
-        (f"{name}: " if name else "") + route.describe([route.local_name(name, place) for place in paths[name]])
-        for name in names[:_MOST_AUTOMATA]
-    ]
-    if len(names) > _MOST_AUTOMATA:
-        lines.append(f"and {counted(len(names) - _MOST_AUTOMATA, 'more automaton', 'more automata')}")
+    ranked = route.ranked(blueprint, jumps, statement)
+    lines = []
+    for index in sorted(ranked[:_MOST_AUTOMATA]):
+        name = blueprint.automata[index].name
+        lines.append((f"{name}: " if name else "") + route.describe(route.visits(blueprint, index, before)))
+    if hidden := ranked[_MOST_AUTOMATA:]:
+        lines.append(f"and {counted(len(hidden), 'more automaton', 'more automata')}")
     if len(before) < len(jumps):
         lines.append(f"({counted(len(before), 'jump')} up to that time, and {len(jumps) - len(before):,} after it)")
     return lines

@@ -6,7 +6,7 @@ import os
 import shlex
 import subprocess
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from hadsl.syntax.spelling import listed, nearest
 
@@ -66,6 +66,10 @@ def assignment(name: str, value: object) -> str:
     """`x = [0.4, 3.3]`, rounded, and with a long vector cut short."""
     value = value.tolist() if hasattr(value, "tolist") else value
     return f"{name} = {_rounded(value)}"
+
+
+def assignments(values: Mapping[str, object]) -> str:
+    return listing([assignment(name, value) for name, value in values.items()], 12)
 
 
 def _rounded(value: object) -> str:
