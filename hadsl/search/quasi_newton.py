@@ -1,0 +1,47 @@
+"""SciPy's quasi-Newton methods over the domain, scaled so that they behave alike in any units."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from scipy.optimize import Bounds, minimize
+
+from hadsl.runtime.arrays import Floats
+from hadsl.search.domain import Domain
+
+Smooth = Callable[[Floats], tuple[float, Callable[[], Floats]]]
+"""A function's value, and its gradient on demand: a line search needs only the value."""
+
+_MOST_ITERATIONS = 500
+_MOST_DENSE = 48  # SLSQP's full Hessian copes better with valleys and kinks, but costs the cube of the variables
+
+
+def minimise(domain: Domain, function: Smooth, start: Floats, step: float = 1.0) -> None:
+    """Drive `function` towards a local minimum, with a first move of length `step`. It keeps its own best point."""
+    first, gradient = function(start)
+    slope = gradient()
+    free = np.where(slope < 0, start < 1, start > 0) if domain.is_box else slope != 0
+    unit = float(np.linalg.norm(slope[free])) / step
+    if not unit:
+        return
+    latest: tuple[bytes, float, Callable[[], Floats]] = (start.tobytes(), first, lambda: slope)
+
+    def at(point: Floats) -> tuple[bytes, float, Callable[[], Floats]]:
+        nonlocal latest
+        if point.tobytes() != latest[0]:
+            latest = (point.tobytes(), *function(point))
+        return latest
+
+    settings: dict[str, Any] = {"method": "SLSQP", "options": {"maxiter": _MOST_ITERATIONS, "ftol": 1e-13}}
+    if not domain.is_box:
+        cuts, bounds = domain.cuts, domain.bounds
+        settings["constraints"] = {"type": "ineq", "fun": lambda point: bounds - cuts @ point, "jac": lambda _: -cuts}
+    elif domain.size > _MOST_DENSE:
+        settings = {"method": "L-BFGS-B", "options": {**settings["options"], "gtol": 1e-10, "maxls": 10}}
+    minimize(
+        lambda point: (at(point)[1] - first) / unit,
+        start,
+        jac=lambda point: at(point)[2]() / unit,
+        bounds=Bounds(np.zeros(domain.size), np.ones(domain.size)),
+        **settings,
+    )
