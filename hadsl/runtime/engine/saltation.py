@@ -1,0 +1,196 @@
+"""The adjoint across an instant.
+
+A perturbation δz moves a crossing of g by δτ = -∇g·δz / (∇g·f⁻), and after the resets R it has become
+R'(δz + f⁻ δτ) - f⁺ δτ. That map is the saltation matrix, and its transpose takes λ⁺ to
+
+    λ⁻ = R'ᵀλ⁺ - μ ∇g / (∇g·f⁻),   where μ = (R'ᵀλ⁺)·f⁻ - λ⁺·f⁺.
+
+Surfaces that are crossed at the same instant each have their own δτ. Every variable is then blamed on the crossing
+that changed it or its flow, and the formula is applied to each share of λ⁺.
+"""
+
+import math
+
+from hadsl.runtime.arrays import Floats
+from hadsl.runtime.engine import tables as t
+from hadsl.runtime.engine.expressions import FROZEN, POINTWISE, value_and_noise
+from hadsl.runtime.engine.gradients import add_gradient, enliven_flows, restore
+from hadsl.runtime.engine.machine import FLOW, KNOT, Machine
+from hadsl.runtime.engine.tables import NONE
+from hadsl.runtime.jit import kernel
+
+_BEFORE, _AFTER, _SHARE, _TOTAL, _ADDED = VECTOR_ROWS = range(5)
+
+
+@kernel
+def pull_instant(m: Machine) -> None:
+    """Take the costate back through the adjoint's phase and the earlier ones at the same time."""
+    first = last = m.adjoint.phase
+    while first > 0 and m.phases[first - 1].kind < FLOW:
+        first -= 1
+    first_event, end_event = m.phases[first].first_event, _end_of_events(m, last)
+    chief, crossings = _chief_crossing(m, first_event, end_event)
+    count = len(m.variables)
+    for i in range(count):
+        m.vectors[_TOTAL, i] = m.vectors[_AFTER, i] = 0.0
+        m.variables[i].blame = chief
+    if chief != NONE:
+        if last + 1 < m.run.phases:
+            _read_flow(m, last + 1, last + 1, m.vectors[_AFTER])
+            if crossings > 1:
+                _assign_blame(m, first_event, end_event, chief)
+        _read_flow(m, first - 1, first, m.vectors[_BEFORE])
+    seeds_left = m.adjoint.seed
+    for index in range(first_event, end_event if chief != NONE else first_event + 1):
+        if chief == NONE or m.events[index].edge == NONE:
+            surface = m.events[index].surface if chief != NONE else NONE
+            shift, seeds_left = _pull_share(m, first, last, surface, surface == chief)
+            if surface != NONE and shift != 0:
+                _move_crossing(m, first, surface, math.nan if m.events[index].grazing else shift)
+    for i in range(count):
+        m.costate[i, 0] = m.vectors[_TOTAL, i]
+    m.adjoint.phase, m.adjoint.seed = first - 1, seeds_left
+
+
+@kernel
+def _end_of_events(m: Machine, phase: int) -> int:
+    end: int = m.phases[phase + 1].first_event if phase + 1 < m.run.phases else m.run.events
+    return end
+
+
+@kernel
+def _chief_crossing(m: Machine, first_event: int, end_event: int) -> tuple[int, int]:
+    """The crossing that caused the first jump, or else the first that was no mere touch; and the number of all."""
+    jumped = crossed = NONE
+    crossings = 0
+    for index in range(end_event - 1, first_event - 1, -1):
+        event = m.events[index]
+        crossings += event.edge == NONE
+        if event.surface != NONE and event.edge != NONE:
+            jumped = event.surface
+        elif event.surface != NONE and not event.grazing:
+            crossed = event.surface
+    return jumped if jumped != NONE else crossed, crossings
+
+
+@kernel
+def _read_flow(m: Machine, mode_phase: int, state_phase: int, out: Floats) -> None:
+    restore(m, mode_phase, state_phase)
+    enliven_flows(m)
+    for i in range(len(m.variables)):
+        out[i] = value_and_noise(m, m.variables[i].flow, 0)[0]
+
+
+@kernel
+def _pull_share(m: Machine, first: int, last: int, surface: int, is_chief: bool) -> tuple[float, int]:
+    """Add R'ᵀλ⁺ of one surface's share to the total. Return its μ, and the index of the last seed still unused."""
+    count, share, added = len(m.variables), m.vectors[_SHARE], m.vectors[_ADDED]
+    shift, seed = 0.0, m.adjoint.seed
+    for i in range(count):
+        share[i] = m.costate[i, 0] if m.variables[i].blame == surface else 0.0
+        added[i] = 0.0
+        if share[i] != 0:
+            shift -= share[i] * m.vectors[_AFTER, i]
+    for phase in range(last, first - 1, -1):
+        if m.settings.has_nodes:
+            restore(m, phase, phase)
+        _pull_resets(m, phase, share, added)
+        for i in range(count):
+            share[i] += added[i]
+            added[i] = 0.0
+        while seed >= 0 and m.seeds[seed].phase == phase:
+            if m.seeds[seed].form != NONE:
+                add_gradient(m, m.seeds[seed].form, m.seeds[seed].weight, FROZEN, added)
+            elif is_chief:
+                shift += m.seeds[seed].weight
+            for i in range(count):
+                share[i] += added[i] if m.variables[i].blame == surface else 0.0
+                added[i] = 0.0
+            seed -= 1
+    for i in range(count):
+        m.vectors[_TOTAL, i] += share[i]
+        if share[i] != 0 and surface != NONE:
+            shift += share[i] * m.vectors[_BEFORE, i]
+    return shift, seed
+
+
+@kernel
+def _pull_resets(m: Machine, phase: int, share: Floats, added: Floats) -> None:
+    """Move the cotangent of each variable that a phase sets to what it was set from."""
+    for index in range(_end_of_events(m, phase) - 1, m.phases[phase].first_event - 1, -1):
+        which = m.events[index].edge
+        if m.phases[phase].kind == KNOT:
+            knot = m.knots[which]
+            for k in range(knot.count):
+                m.start_gradient[knot.source + k] += share[knot.variable + k]
+                share[knot.variable + k] = 0.0
+        elif which != NONE:
+            for reset in range(m.edges[which].first_reset, m.edges[which].end_reset):
+                i = m.assignments[reset].variable
+                add_gradient(m, m.assignments[reset].form, share[i], POINTWISE, added)
+                share[i] = 0.0
+
+
+@kernel
+def _move_crossing(m: Machine, first: int, surface: int, shift: float) -> None:
+    normal = m.vectors[_ADDED]
+    if m.settings.has_nodes:
+        restore(m, first - 1, first)
+    add_gradient(m, m.surfaces[surface].form, 1.0, FROZEN, normal)
+    lie_derivative = 0.0
+    for i in range(len(m.variables)):
+        lie_derivative += normal[i] * m.vectors[_BEFORE, i]
+    for i in range(len(m.variables)):
+        if normal[i] != 0:
+            m.vectors[_TOTAL, i] -= shift * normal[i] / lie_derivative
+
+
+@kernel
+def _assign_blame(m: Machine, first_event: int, end_event: int, chief: int) -> None:
+    """Follow each crossing to the variables that it resets and the flows that it changes, whose nodes are live."""
+    count = len(m.variables)
+    for i in range(count):
+        m.node_states[i].blame = NONE
+    for a in range(len(m.automata)):
+        m.automata[a].trigger = NONE
+    for index in range(first_event, end_event):
+        event = m.events[index]
+        if event.edge == NONE:
+            m.surface_states[event.surface].switch_stamp = NONE if event.grazing else m.run.stamp
+        elif m.phases[event.phase].kind != KNOT:
+            edge = m.edges[event.edge]
+            automaton = m.automata[edge.automaton]
+            if event.surface != NONE:
+                automaton.trigger = event.surface
+            for reset in range(edge.first_reset, edge.end_reset):
+                m.node_states[m.assignments[reset].variable].blame = automaton.trigger
+    for index in range(m.run.live):
+        m.node_states[m.live[index]].blame = _blame_of_node(m, m.live[index])
+    for i in range(m.settings.states):
+        variable = m.variables[i]
+        own = m.automata[variable.owner].trigger
+        for blame in (chief, _blame_of_form(m, variable.flow), own, m.node_states[i].blame):
+            if blame != NONE:
+                variable.blame = blame
+
+
+@kernel
+def _blame_of_node(m: Machine, slot: int) -> int:
+    node = m.nodes[slot]
+    if node.operation == t.SUM:
+        return _blame_of_form(m, node.form)
+    if node.operation == t.FLAG:
+        return int(m.automata[node.a].trigger)
+    if node.operation == t.SELECT:
+        if m.surface_states[node.surface].switch_stamp == m.run.stamp:
+            return int(node.surface)
+        return int(max(_blame_of_form(m, node.form), m.node_states[m.node_states[slot].branch].blame))
+    return int(max(m.node_states[node.a].blame, m.node_states[node.b].blame))
+
+
+@kernel
+def _blame_of_form(m: Machine, form: int) -> int:
+    blame = NONE
+    for term in range(m.forms[form].first_term, m.forms[form].end_term):
+        blame = max(blame, m.node_states[m.term_slots[term]].blame)
+    return blame

@@ -1,0 +1,172 @@
+"""The sign of each surface now and for a moment from now on, which is what guards and invariants ask.
+
+On a surface, the first Taylor coefficient that stands out from its own error bound decides.
+"""
+
+import math
+
+from hadsl.runtime.engine.expressions import FLOWING, enliven, forget, value_and_noise, watch
+from hadsl.runtime.engine.machine import Machine
+from hadsl.runtime.engine.tables import NONE, ORDER
+from hadsl.runtime.engine.taylor import expand, expand_noise
+from hadsl.runtime.jit import kernel
+
+_ATTEMPTS = 10
+_SIGNIFICANT = 16.0  # times the error bound
+_CLEARLY_TRANSVERSAL = 1e9
+_CREEPING = 1e5
+
+
+@kernel
+def settle(m: Machine) -> None:
+    """Read every sign, with each switch in a flow on the side to which that same flow leads.
+
+    If there is no such choice the run is sliding, and the signs are those of the flow that brought it here.
+    """
+    run = m.run
+    for attempt in range(_ATTEMPTS + 1):
+        _enliven_all(m)
+        _look_ahead(m, attempt > 0)
+        run.sliding = attempt == _ATTEMPTS
+        if run.sliding or run.live == 0 or _follow_switches(m, attempt):
+            break
+    for index in range(run.watched):
+        state = m.surface_states[m.watched[index]]
+        if state.now != state.before or state.after != state.before:
+            run.at_instant = True
+
+
+@kernel
+def _enliven_all(m: Machine) -> None:
+    forget(m)
+    m.run.order = 0
+    if m.settings.has_nodes:
+        for i in range(m.settings.states):
+            enliven(m, m.variables[i].flow, FLOWING)
+    m.run.curved_flow = m.run.curved
+    for a in range(len(m.automata)):
+        location = m.locations[m.automata[a].location]
+        _watch_all(m, location.first_surface, location.end_surface)
+    if m.settings.has_nodes:
+        for index in range(m.settings.signals):
+            enliven(m, m.signals[index], FLOWING)
+    for spec in range(len(m.unsafe)):
+        if m.closest[spec].active and hops_left(m, spec) == 0:
+            for index in range(m.unsafe[spec].first_region, m.unsafe[spec].end_region):
+                region = m.regions[index]
+                _watch_all(m, region.first_surface, region.end_surface)
+                if m.settings.has_nodes:
+                    for face in range(region.first_face, region.end_face):
+                        enliven(m, m.faces[face].form, FLOWING)
+
+
+@kernel
+def _watch_all(m: Machine, first: int, end: int) -> None:
+    for index in range(first, end):
+        surface = m.lists[index]
+        if m.settings.has_nodes:
+            enliven(m, m.surfaces[surface].form, FLOWING)
+        watch(m, surface)
+
+
+@kernel
+def hops_left(m: Machine, spec: int) -> int:
+    """The edges between the run and the locations that a spec names."""
+    hops = 0
+    for index in range(m.unsafe[spec].first_automaton, m.unsafe[spec].end_automaton):
+        hops += m.routes[spec, m.automata[m.lists[index]].location].hops
+    return hops
+
+
+@kernel
+def _look_ahead(m: Machine, switched: bool) -> None:
+    undecided = 0
+    for index in range(m.run.watched):
+        state = m.surface_states[m.watched[index]]
+        state.after, state.lead = state.now, 0
+        state.undecided = state.now == 0
+        state.arrived = False
+        undecided += state.undecided
+    on_a_surface = undecided > 0
+    k = 0
+    while undecided > 0 and k < ORDER:
+        k += 1
+        expand(m, k)
+        expand_noise(m, k)
+        undecided = 0
+        for index in range(m.run.watched):
+            if m.surface_states[m.watched[index]].undecided:
+                undecided += not _decide(m, m.watched[index], k)
+    if on_a_surface:
+        for index in range(m.run.watched):
+            if m.surface_states[m.watched[index]].now == 0:
+                _recall_approach(m, m.watched[index], switched)
+
+
+@kernel
+def _decide(m: Machine, surface: int, k: int) -> bool:
+    """Try coefficient k of a surface that the run is on."""
+    state, form = m.surface_states[surface], m.surfaces[surface].form
+    coefficient, noise = value_and_noise(m, form, k)
+    sign = 1 if coefficient > 0 else -1 if coefficient < 0 else 0
+    if state.lead == 1:
+        # A touch: the parabola turns back before it has left the error bound, which is at height c1² / (4 c2).
+        slope = value_and_noise(m, form, 1)[0]
+        if sign == -state.after and abs(slope / coefficient * slope) <= 8 * state.noise:
+            state.after, state.lead = sign, 2
+        state.undecided = False
+    elif sign != 0 and (math.isinf(coefficient) or not abs(coefficient) <= _SIGNIFICANT * noise):
+        state.after, state.lead = sign, k
+        state.undecided = k == 1 and abs(coefficient) < _CLEARLY_TRANSVERSAL * state.noise
+    elif k == 1 and _is_at_rest(m, form):
+        state.undecided = False
+    return not state.undecided
+
+
+@kernel
+def _is_at_rest(m: Machine, form: int) -> bool:
+    row = m.forms[form]
+    for term in range(row.first_term, row.end_term):
+        if row.has_nodes or m.variables[m.term_slots[term]].flow != 0:
+            return False
+    return True
+
+
+@kernel
+def _recall_approach(m: Machine, surface: int, switched: bool) -> None:
+    """Say whether the flow has just arrived on a surface, or has only crept to within rounding of it.
+
+    1 - exp(-t) never reaches 1, though its rounded value does. Such a surface keeps the sign that it had.
+    """
+    run, state = m.run, m.surface_states[surface]
+    if state.step != run.steps or state.before == 0:
+        return
+    if state.after == 0:
+        undisturbed = not (run.disturbed or switched)
+        if undisturbed and abs(state.earlier_value) <= _CREEPING * state.noise:
+            state.creeping, state.earlier_value = True, state.value
+        if state.creeping and state.value == state.earlier_value:
+            state.now = state.after = state.before
+            state.lead = NONE
+            return
+    came_here = state.was_clear or surface == run.trigger or state.after == -state.before
+    state.arrived = run.arriving and came_here
+
+
+@kernel
+def _follow_switches(m: Machine, attempt: int) -> bool:
+    """Move each switch to the side that the flow takes. True if all were there already."""
+    consistent = True
+    for index in range(m.run.watched):
+        state = m.surface_states[m.watched[index]]
+        if attempt == 0:
+            state.entry_side = state.side
+        if state.switch_stamp == m.run.stamp and state.side != state.after:
+            consistent = False
+            # When both sides push back, the value on the surface may hold the run there, as in x' = -sign(x).
+            state.side = 0 if attempt % 3 == 2 else state.after
+    if not consistent and attempt == _ATTEMPTS - 1:
+        for index in range(m.run.watched):
+            state = m.surface_states[m.watched[index]]
+            state.side = state.entry_side
+    return consistent
