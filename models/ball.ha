@@ -1,3 +1,4 @@
+# A ball that loses some speed at each bounce.
 model ball
 
 const g = 9.81

@@ -1,0 +1,1 @@
+"""The driver from a file to a simulator, with its cache."""
