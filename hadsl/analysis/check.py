@@ -6,6 +6,7 @@ from types import MappingProxyType
 from hadsl.analysis.affinity import judge_affinity
 from hadsl.analysis.convexity import judge_convexity
 from hadsl.analysis.determinism import judge_determinism
+from hadsl.analysis.effort import QUICK, THOROUGH
 from hadsl.analysis.endings import early_endings
 from hadsl.analysis.explanation import explanation_of
 from hadsl.analysis.findings import CheckReport
@@ -21,9 +22,6 @@ from hadsl.analysis.trials import Invocation, Trials
 from hadsl.model.system import System
 from hadsl.syntax.diagnostics import Diagnostic
 
-# What each assumption may spend, in the units of `Effort`.
-_FULL_EFFORT = 3_000_000
-_QUICK_EFFORT = 40_000
 _MOST_FINDINGS_OF_A_KIND = 5
 _SEVERITIES = ("error", "warning", "note")
 
@@ -38,7 +36,7 @@ def check(
     explain: bool = False,
 ) -> CheckReport:
     """`runs` simulates the same system. `path`, `settings` and `horizon` go into the commands that findings show."""
-    motion = Motion(Scope(system, _FULL_EFFORT, may_search=True))
+    motion = Motion(Scope(system, THOROUGH))
     has_events = any(
         place.location.edges or place.location.invariants or not all(f.is_affine for f in place.flows.values())
         for place in motion.scope.all_places()
@@ -57,7 +55,7 @@ def check(
 
 def notice(system: System) -> Diagnostic | None:
     """What `falsify` says once about a model that breaks an assumption. It makes no runs and does little work."""
-    judgements = _judgements(Motion(Scope(system, _QUICK_EFFORT, may_search=False)), None)
+    judgements = _judgements(Motion(Scope(system, QUICK)), None)
     broken = [name for name, each in judgements.items() if each.verdict == "violated"]
     if not broken:
         return None

@@ -8,6 +8,7 @@ import sympy
 
 from hadsl.analysis.algebra import ZERO, combine, comparisons, degree, scalar_of, split, substituted, symbols_of
 from hadsl.analysis.derivatives import gradient
+from hadsl.analysis.effort import REBUILD, size_of
 from hadsl.analysis.findings import Verdict
 from hadsl.analysis.judgement import Judgement, listed
 from hadsl.analysis.normal_form import mapped, negation
@@ -31,7 +32,7 @@ _HINT = (
 def judge_convexity(scope: Scope) -> Judgement:
     solver = scope.solver()
     verdicts: dict[Verdict, list[str]] = {"holds": [], "violated": [], "unknown": []}
-    findings = []
+    findings: list[Diagnostic] = []
     for spec in (spec for spec in scope.system.specs if isinstance(spec, Unsafe)):
         regions = regions_of(spec.condition, scope.owner, scope.system.automata)
         verdict, witness = _judge_set(scope, spec, regions, solver)
@@ -64,6 +65,8 @@ def _judge_set(
         return "holds", None
     if len(regions) == 1 and isinstance(regions[0], Ball):
         return "violated", None
+    if not solver.effort.affords(4 * REBUILD * size_of(each.gap for each in comparisons(spec.condition))):
+        return "unknown", None
     answer = _midpoint_outside(scope, spec.condition, solver)
     if answer.status == "found":
         return "violated", scope.witness(answer.point)

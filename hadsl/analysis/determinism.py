@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from itertools import combinations
 
 from hadsl.analysis.algebra import comparisons
+from hadsl.analysis.effort import cost_of_derivative
+from hadsl.analysis.entries import can_happen
 from hadsl.analysis.judgement import Judgement, counted, family, grouped, within
 from hadsl.analysis.motion import Motion
 from hadsl.analysis.reachability import reachable_places
@@ -27,7 +29,12 @@ class _Overlap:
     first: Edge
     second: Edge
     answer: Answer
-    seen: tuple[Trial, float] | None = None
+    seen: tuple[Trial, float] | None
+
+    @property
+    def rank(self) -> int:
+        """Seen, then possible, then undecided."""
+        return 0 if self.seen else 1 if self.answer.status == "found" else 2
 
 
 def judge_determinism(motion: Motion, trials: Trials | None) -> Judgement:
@@ -44,7 +51,7 @@ def judge_determinism(motion: Motion, trials: Trials | None) -> Judgement:
     if not overlaps:
         reason = f"no two guards can be due at once ({counted(pairs, 'pair')})"
         return Judgement("holds", reason if pairs else "no location has a choice of edges")
-    overlaps.sort(key=lambda each: (each.seen is None, each.answer.status != "found"))
+    overlaps.sort(key=lambda each: each.rank)
     findings = tuple(_finding(motion, each, trials) for each in grouped(overlaps, lambda each: family(each.place)))
     if overlaps[0].seen:
         return Judgement("violated", "a run from the initial set has two guards due at once", findings)
@@ -74,24 +81,28 @@ def _overlap(motion: Motion, place: Place, first: Edge, second: Edge, solver: So
     edges = (first, second)
     if solver.decide(place.here, *(motion.closure(place, edge.guard) for edge in edges)).status == "empty":
         return EMPTY
+    limits = AllOf((first.guard, second.guard, *(invariant.condition for invariant in place.location.invariants)))
+    scalars = [*(each.gap for each in comparisons(limits)), *(reset.value for edge in edges for reset in edge.resets)]
+    if not all(solver.effort.affords(cost_of_derivative(scalar)) for scalar in scalars):
+        return UNDECIDED
     flowing = [motion.about_to_hold(place, edge.guard) if edge.urgent else FALSE for edge in edges]
     forced = [motion.forced(place, edge) for edge in edges]
     if not (first.urgent and second.urgent):
         due = AllOf(tuple(AnyOf(ways) for ways in zip(flowing, forced, strict=True)))
-        return motion.can_happen(place, due, solver)
+        return can_happen(motion, place, due, solver)
     # Two guards that hold for a moment share a state, which `x < 0` and `x >= 0` do not. An `==` needs no moment.
     has_equation = any(each.relation == "==" for edge in edges for each in comparisons(edge.guard))
     if not has_equation and solver.decide(place.here, first.guard, second.guard).status == "empty":
         return EMPTY
     is_free = first.label is None and second.label is None
-    return motion.can_happen(place, AnyOf((AllOf(tuple(flowing)), AllOf(tuple(forced)) if is_free else FALSE)), solver)
+    return can_happen(motion, place, AnyOf((AllOf(tuple(flowing)), AllOf(tuple(forced)) if is_free else FALSE)), solver)
 
 
 def _finding(motion: Motion, overlaps: Sequence[_Overlap], trials: Trials | None) -> Diagnostic:
     overlap = overlaps[0]
     first, second = (overlap.place.automaton.locations[edge.target].name for edge in (overlap.first, overlap.second))
     edges = f"the edges to `{first}` (line {overlap.first.span.line}) and `{second}` (line {overlap.second.span.line})"
-    where = within(each.place for each in overlaps if bool(each.seen) == bool(overlap.seen))
+    where = within(each.place for each in overlaps if each.rank == overlap.rank)
     span = overlap.second.span
     witness = motion.scope.witness(overlap.answer.point) if overlap.answer.status == "found" else None
     if overlap.seen and trials:

@@ -13,11 +13,12 @@ import numpy as np
 import sympy
 
 from hadsl.analysis.algebra import ZERO, symbols_of
+from hadsl.analysis.effort import size_of
 from hadsl.analysis.evaluation import value_at
 from hadsl.analysis.graphs import chains, closure, components
 from hadsl.analysis.hurwitz import LARGEST_HURWITZ, hurwitz_conditions
 from hadsl.analysis.intervals import range_of
-from hadsl.analysis.linear import Point
+from hadsl.analysis.linear import Point, UndecidedError
 from hadsl.analysis.runs import Floats
 from hadsl.analysis.scope import Scope
 from hadsl.analysis.solver import Solver
@@ -65,12 +66,16 @@ class Dynamics:
     span: Span
 
     def outcome(self) -> Outcome:
-        worst = self._cascade()
-        if worst.spectrum.behaviour != "unknown" or self._is_constant(list(self.jacobian)):
-            return worst
-        return next((each for each in self._counterexamples(worst) if each.is_unstable), worst)
+        try:
+            worst = self._cascade()
+            if worst.spectrum.behaviour != "unknown" or self._is_constant(list(self.jacobian)):
+                return worst
+            return next((each for each in self._counterexamples(worst) if each.is_unstable), worst)
+        except UndecidedError:
+            return _unknown(list(self.jacobian))
 
     def _cascade(self) -> Outcome:
+        self.solver.effort.spend(200 + sum(20 + size_of(row.values()) for row in self.jacobian.values()))
         outcomes = [self._block(block) for block in components(self.jacobian, "strong")]
         marginal = [each for each in outcomes if each.spectrum.behaviour == "marginal"]
         for alike in _resonant(marginal):
@@ -91,9 +96,7 @@ class Dynamics:
         return _unknown(block)
 
     def _numeric(self, block: Block) -> Outcome:
-        if self.solver.effort.units < (cost := 20 + len(block) ** 3 // 1000):
-            return _unknown(block)
-        self.solver.effort.spend(cost)
+        self.solver.effort.spend(10 + len(block) ** 3 // 2000)
         return Outcome(spectrum_of(self._matrix(block, {})), block)
 
     def _entries(self, block: Block) -> Iterator[tuple[int, int, Scalar]]:

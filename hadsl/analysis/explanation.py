@@ -6,20 +6,24 @@ import sympy
 
 from hadsl.analysis.algebra import ONE, ZERO, comparisons, scaled, substituted, symbols_of
 from hadsl.analysis.derivatives import gradient, lie_derivative, reset_jacobian
+from hadsl.analysis.effort import THOROUGH, Effort, cost_of_derivative, size_of
 from hadsl.analysis.findings import Section
-from hadsl.analysis.judgement import DIGITS, counted, family, grouped, listed, shortened, upright, within
+from hadsl.analysis.judgement import counted, family, grouped, listed, shortened, text_of, upright, within
 from hadsl.analysis.motion import Motion
 from hadsl.analysis.saltation import Flows, Rows, saltation_rows
 from hadsl.analysis.scope import Place
 from hadsl.analysis.switches import surface_key
 from hadsl.analysis.transversality import surfaces_of
-from hadsl.model.printing import format_scalar
+from hadsl.model.algebra import of_symbol
 from hadsl.model.scalar import Scalar
 from hadsl.model.system import Edge
 
 _LARGEST_TABLE = 8
 _WIDEST_LINE = 100
 _MOST_LISTED = 8
+_TOO_LARGE = "too large to show"
+# In nodes of the surface, times the states that are reset.
+_LARGEST_SALTATION = 2_000
 _LEGEND = Section(
     "Notation",
     (
@@ -42,13 +46,12 @@ class _Explainer:
     def __init__(self, motion: Motion) -> None:
         self._motion, self._scope = motion, motion.scope
         self._order = {state: index for index, state in enumerate(self._scope.system.state_symbols)}
-        self._input_rates = {signal: Scalar(0.0, {rate: 1.0}) for signal, rate in self._scope.input_rates.items()}
+        self._input_rates = {signal: of_symbol(rate) for signal, rate in self._scope.input_rates.items()}
         self._starts = [places[places[0].automaton.start] for places in self._scope.places]
 
     def section(self, places: Sequence[Place]) -> Section:
         first = places[0]
-        jacobian = {state: gradient(flow, self._order) for state, flow in first.flows.items()}
-        lines = list(self._matrix("Jacobian of the flow", jacobian, rest=None)) if jacobian else []
+        lines = list(self._flow(first))
         surfaces = (surface for place in places for surface in surfaces_of(self._motion, place))
         for surface, *_ in grouped((each for each in surfaces if each.kind != "guard"), lambda each: each.span):
             lines.append(f"{surface.kind.capitalize()} on line {surface.span.line}{_if_other(surface.place, first)}")
@@ -60,7 +63,17 @@ class _Explainer:
             lines += _indented(self._edge(place, edge))
         return Section(f"Derivatives{within(places)}", tuple(lines))
 
+    def _flow(self, place: Place) -> Iterator[str]:
+        if _is_too_large(place.flows.values()):
+            yield f"Jacobian of the flow: {_TOO_LARGE}"
+        elif place.flows:
+            jacobian = {state: gradient(flow, self._order) for state, flow in place.flows.items()}
+            yield from self._matrix("Jacobian of the flow", jacobian, rest=None)
+
     def _edge(self, place: Place, edge: Edge) -> Iterator[str]:
+        if _is_too_large(reset.value for reset in edge.resets):
+            yield f"Jacobian of the reset: {_TOO_LARGE}"
+            return
         yield from self._matrix("Jacobian of the reset", reset_jacobian(edge.resets, self._order), rest=place)
         limits = [edge.guard] if edge.urgent else [invariant.condition for invariant in place.location.invariants]
         gaps = [each.gap for limit in limits for each in comparisons(limit) if self._motion.moves(place, each.gap)]
@@ -68,6 +81,9 @@ class _Explainer:
         distinct = grouped(gaps, surface_key)
         for gap, *_ in distinct[:_MOST_LISTED]:
             yield from self._surface(place, gap)
+            if size_of([gap]) * max(1, len(edge.resets)) > _LARGEST_SALTATION:
+                yield f"  saltation matrix: {_TOO_LARGE}"
+                continue
             rows = saltation_rows(gap, edge.resets, before, after, self._input_rates)
             if rows is not None:
                 yield from _indented(self._matrix("saltation matrix", rows, rest=place))
@@ -86,12 +102,15 @@ class _Explainer:
 
     def _surface(self, place: Place, gap: Scalar) -> Iterator[str]:
         gap = scaled(gap, upright(gap))
+        yield f"surface g = {_text(gap)}"
+        if _is_too_large([gap]):
+            yield f"  derivatives: {_TOO_LARGE}"
+            return
         normal = gradient(gap, self._order)
         others = sorted({self._scope.owner[state] for state in normal} - {place.number})
         names = [self._starts[number].location.name for number in others if len(self._scope.places[number]) > 1]
         rate = lie_derivative(gap, {**self._flows(place), **self._input_rates})
         slopes = ", ".join(f"{state}: {_text(normal[state])}" for state in self._sorted(normal)[: 4 * _MOST_LISTED])
-        yield f"surface g = {_text(gap)}"
         yield f"  gradient        {shortened(slopes, _WIDEST_LINE) or '0'}"
         yield f"  Lie derivative  {_text(rate)}" + (f"   (in {listed(names)})" if names else "")
 
@@ -129,8 +148,13 @@ def _table(rows: Rows, columns: Sequence[sympy.Symbol], mark: str) -> list[str]:
     return ["  ".join(cell.rjust(width) for cell, width in zip(line, widths, strict=True)) for line in cells]
 
 
+def _is_too_large(scalars: Iterable[Scalar]) -> bool:
+    effort = Effort(THOROUGH)
+    return not all(effort.affords(cost_of_derivative(scalar)) for scalar in scalars)
+
+
 def _text(scalar: Scalar) -> str:
-    return shortened(format_scalar(scalar, DIGITS), 2 * _WIDEST_LINE)
+    return text_of(scalar, 2 * _WIDEST_LINE)
 
 
 def _if_other(place: Place, first: Place) -> str:

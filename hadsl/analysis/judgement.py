@@ -1,8 +1,12 @@
 """A verdict on one assumption, and the phrases that findings share."""
 
 from collections.abc import Callable, Hashable, Iterable, Sequence
+from itertools import islice
 from typing import NamedTuple, TypeVar
 
+import sympy
+
+from hadsl.analysis.effort import size_of
 from hadsl.analysis.findings import Verdict
 from hadsl.analysis.scope import Place
 from hadsl.model.printing import format_scalar
@@ -11,7 +15,8 @@ from hadsl.syntax.diagnostics import Diagnostic
 
 _Item = TypeVar("_Item")
 _LONGEST_EXPRESSION = 70
-DIGITS = 6
+_DIGITS = 6
+_ELLIPSIS = sympy.Symbol("…")
 
 
 class Judgement(NamedTuple):
@@ -56,8 +61,28 @@ def shortened(text: str, length: int = _LONGEST_EXPRESSION) -> str:
     return f"{text[:length].rpartition(' ')[0] or text[:length]} …"
 
 
+def text_of(scalar: Scalar, length: int = _LONGEST_EXPRESSION) -> str:
+    """The start of the expression. What could not fit is never printed, since that can take minutes."""
+    terms = dict(islice(scalar.terms.items(), length // 4))
+    if size_of([Scalar(0.0, terms)]) > 10 * length:
+        terms = {_outline(term, depth=4): weight for term, weight in terms.items()}
+    text = format_scalar(Scalar(scalar.constant if len(terms) == len(scalar.terms) else 0.0, terms), _DIGITS)
+    return shortened(text if len(terms) == len(scalar.terms) else f"{text} + …", length)
+
+
+def _outline(expression: sympy.Expr, depth: int) -> sympy.Expr:
+    if not expression.args or isinstance(expression, sympy.Tuple):
+        return expression
+    if depth == 0:
+        return _ELLIPSIS
+    arguments = expression.args
+    if expression.is_Add and len(arguments) > 3:
+        arguments = (*arguments[:2], _ELLIPSIS)
+    return expression.func(*(_outline(argument, depth - 1) for argument in arguments), evaluate=False)
+
+
 def quoted(scalar: Scalar) -> str:
-    return f"`{shortened(format_scalar(scalar, DIGITS))}`"
+    return f"`{text_of(scalar)}`"
 
 
 def upright(gap: Scalar) -> float:
@@ -69,4 +94,4 @@ def surface_text(gap: Scalar) -> str:
     """`gap = 0` as a person writes it, such as `x = 1`."""
     sign = upright(gap)
     left = Scalar(0.0, {term: sign * weight for term, weight in gap.terms.items()})
-    return f"{shortened(format_scalar(left, DIGITS))} = {format_scalar(Scalar(-sign * gap.constant), DIGITS)}"
+    return f"{text_of(left)} = {text_of(Scalar(-sign * gap.constant))}"

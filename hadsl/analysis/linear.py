@@ -117,23 +117,31 @@ def _value_within(unknown: sympy.Expr, rows: Iterable[Row], point: Point) -> flo
 
 
 def _solve_with_highs(rows: Sequence[Row]) -> Point | None:
-    """Maximises the slack of the strict rows, after scaling unknowns, rows and constants to about 1."""
-    from scipy.optimize import LinearConstraint, milp
+    """Maximises the slack of the strict rows, after scaling rows and constants to about 1."""
+    from scipy.optimize import Bounds, LinearConstraint, milp
+    from scipy.sparse import csr_array
 
     columns = {term: index for index, term in enumerate(dict.fromkeys(t for row in rows for t in row.gap.terms))}
-    matrix = np.zeros((len(rows), len(columns)))
-    for index, row in enumerate(rows):
-        matrix[index, [columns[term] for term in row.gap.terms]] = list(row.gap.terms.values())
-    sizes = np.abs(matrix).max(axis=1)
-    sizes[sizes == 0] = 1.0
+    sizes = [max(map(abs, row.gap.terms.values()), default=1.0) for row in rows]
+    entries = [
+        (weight / size, index, columns[term])
+        for index, (row, size) in enumerate(zip(rows, sizes, strict=True))
+        for term, weight in row.gap.terms.items()
+    ]
+    entries += [(1.0, index, len(columns)) for index, row in enumerate(rows) if row.relation == "<"]
+    weights, *positions = map(np.array, zip(*entries, strict=True))
+    matrix = csr_array((weights, (positions[0], positions[1])), shape=(len(rows), len(columns) + 1))
     levels = -np.array([row.gap.constant for row in rows]) / sizes
     unit = float(np.median(np.abs(levels[levels != 0]))) if levels.any() else 1.0
-    strict = np.array([row.relation == "<" for row in rows], dtype=float)
     least = np.where([row.relation == "==" for row in rows], levels / unit, -np.inf)
-    constraint = LinearConstraint(np.column_stack([matrix / sizes[:, None], strict]), least, levels / unit)
     free = np.full(len(columns), np.inf)
-    found = milp([*np.zeros(len(columns)), -1.0], constraints=constraint, bounds=([*-free, 0.0], [*free, 1.0]))
-    if found.status == 2:
+    found = milp(
+        np.append(np.zeros(len(columns)), -1.0),
+        constraints=LinearConstraint(matrix, least, levels / unit),
+        bounds=Bounds(np.append(-free, 0.0), np.append(free, 1.0)),
+    )
+    # HiGHS drops tiny weights, so its word that there is no solution is taken only where it dropped none.
+    if found.status == 2 and np.abs(weights).min() > 1e-9:
         return None
     if found.x is None or found.x[-1] < 1e-6:
         raise UndecidedError

@@ -1,9 +1,9 @@
-"""Conditions on the states at which things happen in a location: a stay, an entry, an edge that is due.
+"""Conditions on the states at which things happen in a location: a stay, or an edge that is due.
 
 Each covers at least the states at which the thing can happen, so finding one empty proves that it never does.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import cached_property
 
@@ -13,18 +13,12 @@ from hadsl.analysis.algebra import ZERO, combine, comparisons, difference, produ
 from hadsl.analysis.derivatives import gradient, lie_derivative
 from hadsl.analysis.normal_form import mapped, negation
 from hadsl.analysis.scope import Place, Scope
-from hadsl.analysis.solver import Answer, Solver
 from hadsl.analysis.switches import has_step
+from hadsl.model.algebra import of_symbol
 from hadsl.model.logic import FALSE, TRUE, AllOf, AnyOf, Compare, Condition, InLocation
 from hadsl.model.scalar import Scalar
 from hadsl.model.system import TIME, Edge
 from hadsl.syntax.diagnostics import Span
-
-# How many jumps of one instant are followed back from an entry, and through how many edges each.
-_ENTRY_DEPTH = 2
-_MOST_ENTRIES = 12
-
-_Renaming = Mapping[sympy.Symbol, Scalar]
 
 
 class Motion:
@@ -56,13 +50,13 @@ class Motion:
             location = place.location
             limits = [invariant.condition for invariant in location.invariants]
             limits += [negation(edge.guard) for edge in location.edges if edge.urgent and edge.label is None]
-            kept = (self.closure(place, limit) for limit in limits if not self._can_leap(place, limit))
+            kept = (self.closure(place, limit) for limit in limits if not self.can_leap(place, limit))
             self._stays[place] = AllOf(tuple(kept))
         return self._stays[place]
 
     def neighbours_stay(self, place: Place, condition: Condition) -> Condition:
         """Each other automaton whose states the condition reads is in a stay of its own."""
-        owners = {self.scope.owner.get(symbol, place.number) for symbol in _symbols(condition)} - {place.number}
+        owners = {self.scope.owner.get(symbol, place.number) for symbol in symbols_read(condition)} - {place.number}
         stays = ([AllOf((other.here, self.stay(other))) for other in self.scope.places[n]] for n in sorted(owners))
         return AllOf(tuple(AnyOf(tuple(choices)) for choices in stays))
 
@@ -75,7 +69,7 @@ class Motion:
         slopes: dict[int, dict[sympy.Symbol, Scalar]] = {}
         for state, slope in gradient(gap, scope.owner).items():
             slopes.setdefault(scope.owner[state], {})[state] = slope
-        parts = [lie_derivative(gap, {signal: _unknown(rate) for signal, rate in scope.input_rates.items()})]
+        parts = [lie_derivative(gap, {signal: of_symbol(rate) for signal, rate in scope.input_rates.items()})]
         definitions = []
         for number, slope_of in slopes.items():
             places = [place] if number == place.number else scope.places[number]
@@ -83,7 +77,7 @@ class Motion:
             if len(set(shares)) == 1:
                 parts.append(shares[0])
                 continue
-            parts.append(_unknown(sympy.Dummy("rate", real=True)))
+            parts.append(of_symbol(sympy.Dummy("rate", real=True)))
             equations = (Compare(difference(parts[-1], share), "==", span) for share in shares)
             definitions.append(AnyOf(tuple(AllOf((p.here, e)) for p, e in zip(places, equations, strict=True))))
         return combine((1.0, part) for part in parts), AllOf(tuple(definitions))
@@ -102,103 +96,50 @@ class Motion:
 
     def forced(self, place: Place, edge: Edge) -> Condition:
         """The invariant ends the stay, and the edge is a way out."""
+        if edge.label is not None:  # a partner's invariant can force it, and a partner's resets are not known here
+            return edge.guard
         leaving = [self.about_to_hold(place, negation(each.condition)) for each in place.location.invariants]
-        if edge.label is None and not leaving:
+        if not leaving:
             return FALSE
         after = {reset.state: reset.value for reset in edge.resets}
         target = self.scope.places[place.number][edge.target]
         lands = (self.closure(target, invariant.condition) for invariant in target.location.invariants)
-        # A partner's invariant can force a synchronised edge, and its resets are not known here.
-        if edge.label is not None:
-            return edge.guard
-        return AllOf((edge.guard, AnyOf(tuple(leaving)), *(_renamed(each, after) for each in lands)))
-
-    def can_happen(self, place: Place, condition: Condition, solver: Solver) -> Answer:
-        """Whether the condition can hold in the location, during a stay or on entry."""
-        staying = solver.decide(place.here, condition, self.stay(place))
-        if staying.status == "found":
-            return staying
-        entering = solver.decide(place.here, condition, self._entry(place, _symbols(condition), {}, _ENTRY_DEPTH))
-        return staying if entering.status == "empty" else entering
-
-    def _entry(self, place: Place, wanted: set[sympy.Symbol], names: _Renaming, depth: int) -> Condition:
-        """The run has just come in. `names` stands for the symbols whose value differs from the one asked about."""
-        incoming = self._incoming.get((place.number, place.index), [])
-        if depth < 0 or len(incoming) > _MOST_ENTRIES:
-            return TRUE
-        ways = [self._arrival(source, edge, wanted, names, depth) for source, edge in incoming]
-        if place.index == place.automaton.start:
-            ways.insert(0, _renamed(AllOf(tuple(self._start(place, wanted))), names))
-        return AnyOf(tuple(ways))
-
-    def _arrival(self, source: Place, edge: Edge, wanted: set[sympy.Symbol], names: _Renaming, depth: int) -> Condition:
-        guard, stay = self.closure(source, edge.guard), self.stay(source)
-        resets = [reset for reset in edge.resets if reset.state in wanted and not self._leaps(source, reset.state)]
-        read = wanted.union(_symbols(guard), _symbols(stay), *(symbols_of(reset.value) for reset in resets))
-        changed = {reset.state for reset in edge.resets} | {s for s in read if self._leaps(source, s)}
-        changed |= read & self.scope.flags.keys()
-        before = {**names, **{symbol: _unknown(sympy.Dummy(symbol.name, real=True)) for symbol in changed}}
-        assigned = (
-            Compare(difference(names.get(r.state, _unknown(r.state)), substituted(r.value, before)), "==", r.span)
-            for r in resets
-        )
-        earlier = AnyOf((_renamed(stay, before), self._entry(source, read, before, depth - 1)))
-        return AllOf((*assigned, _renamed(guard, before), earlier))
-
-    def _start(self, place: Place, wanted: set[sympy.Symbol]) -> Iterator[Condition]:
-        """What the initial set says of the wanted states."""
-        system, span = self.scope.system, place.location.span
-        facts = [Compare(_unknown(TIME), "==", span), *system.cuts]
-        facts += [
-            Compare(difference(_unknown(e.state), e.value), "==", span) for e in system.initial if e.state in wanted
-        ]
-        for symbol in sorted(wanted | _symbols(AllOf(tuple(facts))), key=lambda symbol: symbol.name):
-            if symbol in self.scope.owner and symbol in self.scope.ranges:
-                low, high = self.scope.ranges[symbol]
-                facts += [
-                    Compare(Scalar(low, {symbol: -1.0}), "<=", span),
-                    Compare(Scalar(-high, {symbol: 1.0}), "<=", span),
-                ]
-        return (fact for fact in facts if not self._can_leap(place, fact))
+        return AllOf((edge.guard, AnyOf(tuple(leaving)), *(renamed(each, after) for each in lands)))
 
     @cached_property
-    def _incoming(self) -> dict[tuple[int, int], list[tuple[Place, Edge]]]:
-        incoming: dict[tuple[int, int], list[tuple[Place, Edge]]] = {}
-        for place in self.scope.all_places():
+    def incoming(self) -> dict[Place, list[tuple[Place, Edge]]]:
+        incoming: dict[Place, list[tuple[Place, Edge]]] = {place: [] for place in self.scope.all_places()}
+        for place in incoming:
             for edge in place.location.edges:
-                incoming.setdefault((place.number, edge.target), []).append((place, edge))
+                incoming[self.scope.places[place.number][edge.target]].append((place, edge))
         return incoming
 
     @cached_property
     def _held_inputs(self) -> set[sympy.Symbol]:
         return {signal.symbol for signal in self.scope.system.inputs} - self.scope.input_rates.keys()
 
-    def _leaps(self, place: Place, symbol: sympy.Symbol) -> bool:
+    def leaps(self, place: Place, symbol: sympy.Symbol) -> bool:
         """Whether the symbol can change at an instant at which this automaton does not jump."""
         if symbol in self.scope.flags:
             return self.scope.flags[symbol].automaton != place.number
         return symbol in self._held_inputs or bool(self.scope.resetters.get(symbol, set()) - {place.number})
 
-    def _can_leap(self, place: Place, condition: Condition) -> bool:
+    def can_leap(self, place: Place, condition: Condition) -> bool:
         if isinstance(condition, Compare):
-            return has_step(condition.gap) or any(self._leaps(place, symbol) for symbol in symbols_of(condition.gap))
+            return has_step(condition.gap) or any(self.leaps(place, symbol) for symbol in symbols_of(condition.gap))
         if isinstance(condition, InLocation):
             return condition.automaton != place.number
-        return any(self._can_leap(place, part) for part in condition.parts)
+        return any(self.can_leap(place, part) for part in condition.parts)
 
 
-def _unknown(symbol: sympy.Symbol) -> Scalar:
-    return Scalar(0.0, {symbol: 1.0})
-
-
-def _symbols(condition: Condition) -> set[sympy.Symbol]:
+def symbols_read(condition: Condition) -> set[sympy.Symbol]:
     return {symbol for compare in comparisons(condition) for symbol in symbols_of(compare.gap)}
 
 
-def _renamed(condition: Condition, names: _Renaming) -> Condition:
+def renamed(condition: Condition, names: Mapping[sympy.Symbol, Scalar]) -> Condition:
     """The condition at another instant, at which nothing is known of the locations."""
     if isinstance(condition, Compare):
         return replace(condition, gap=substituted(condition.gap, names))
     if isinstance(condition, InLocation):
         return TRUE
-    return type(condition)(tuple(_renamed(part, names) for part in condition.parts))
+    return type(condition)(tuple(renamed(part, names) for part in condition.parts))

@@ -7,26 +7,27 @@ import sympy
 
 from hadsl.analysis import linear
 from hadsl.analysis.algebra import ONE, combine, product, scalar_of, scaled, substituted, symbols_of
-from hadsl.analysis.effort import Effort, size_of
+from hadsl.analysis.effort import REBUILD, Effort, size_of
 from hadsl.analysis.evaluation import value_at
 from hadsl.analysis.intervals import EVERYTHING, Box, Interval, range_of
 from hadsl.analysis.linear import Point, Row, UndecidedError
 from hadsl.analysis.witnesses import search
 from hadsl.model.scalar import Scalar, number
 
-_MOST_BOXES = 1500
+_FEW_BOXES = 12
+_MOST_BOXES = 1000
 
 
 def solve(rows: Sequence[Row], preferred: Mapping[sympy.Symbol, float], effort: Effort) -> Point | None:
     """A solution, or None once it is proved that there is none. Raises `UndecidedError` otherwise."""
-    effort.spend(10 * size_of(row.gap for row in rows))
+    effort.spend(3 * REBUILD * size_of(row.gap for row in rows))
     rows, solved = _reduced(rows)
     if all(row.gap.is_affine for row in rows):
         point = linear.solve(rows, preferred)
-    elif linear.solve(relaxed([*rows, *(Row(expanded(row.gap), row.relation) for row in rows)]), {}) is None:
+    elif _has_no_relaxed_solution(rows) or _is_refuted_by_bisection(rows, _FEW_BOXES, effort):
         return None
-    elif (point := search(rows, preferred, effort)) is None:
-        _refute_by_bisection(rows, effort)
+    elif (point := search(rows, preferred, effort)) is None and not _is_refuted_by_bisection(rows, _MOST_BOXES, effort):
+        raise UndecidedError
     if point is not None:
         for symbol, value in reversed(solved):
             point.update({free: preferred.get(free, 0.0) for free in symbols_of(value) - point.keys()})
@@ -36,6 +37,7 @@ def solve(rows: Sequence[Row], preferred: Mapping[sympy.Symbol, float], effort: 
 
 def relaxed(rows: Sequence[Row]) -> list[Row]:
     """A linear system with at least the same solutions: each nonlinear term is an unknown within its bounds."""
+    rows = [*rows, *(implied for row in rows if not row.gap.is_affine for implied in _squared(row))]
     terms = dict.fromkeys(term for row in rows for term in row.gap.terms if not term.is_Symbol)
     box = _box_of(rows) if terms else {}
     bounds = []
@@ -44,6 +46,10 @@ def relaxed(rows: Sequence[Row]) -> list[Row]:
         is_positive = low == 0 and isinstance(term, sympy.exp)
         bounds += [Row(Scalar(low, {term: -1.0}), "<" if is_positive else "<="), Row(Scalar(-high, {term: 1.0}), "<=")]
     return [*dict.fromkeys(rows), *(row for row in bounds if math.isfinite(row.gap.constant))]
+
+
+def _has_no_relaxed_solution(rows: Sequence[Row]) -> bool:
+    return linear.solve(relaxed([*rows, *(Row(expanded(row.gap), row.relation) for row in rows)]), {}) is None
 
 
 def _box_of(rows: Sequence[Row]) -> dict[sympy.Symbol, Interval]:
@@ -76,14 +82,29 @@ def _reduced(rows: Sequence[Row]) -> tuple[list[Row], list[tuple[sympy.Symbol, S
 
 def _without_roots(rows: Sequence[Row]) -> list[Row]:
     """Where sqrt(q) = r, turns that into q = r² and every other power of q into a number."""
-    for index, (gap, relation) in enumerate(rows):
-        term, weight = next(iter(gap.terms.items()), (sympy.S.One, 1.0))
-        root = -gap.constant / weight
-        if relation == "==" and len(gap.terms) == 1 and term.is_Pow and term.exp == sympy.S.Half and 0 < root < 1e150:
-            known = {term.base: number(root**2)}
-            others = [Row(scalar_of(row.gap.to_sympy().xreplace(known)), row.relation) for row in rows]
-            return [*others[:index], Row(scalar_of(term.base - root**2), "=="), *others[index + 1 :]]
+    for index, row in enumerate(rows):
+        if row.relation == "==" and (found := _root_in(row)):
+            square, value = found
+            others = [Row(scalar_of(r.gap.to_sympy().xreplace({square: number(value)})), r.relation) for r in rows]
+            return [*others[:index], *_squared(row), *others[index + 1 :]]
     return list(rows)
+
+
+def _root_in(row: Row) -> tuple[sympy.Expr, float] | None:
+    """q and r², if the row compares sqrt(q) with a positive number r."""
+    term, weight = next(iter(row.gap.terms.items()), (sympy.S.One, 1.0))
+    root = -row.gap.constant / weight
+    is_root = len(row.gap.terms) == 1 and term.is_Pow and term.exp == sympy.S.Half and 1e-150 < root < 1e150
+    return (term.base, root**2) if is_root else None
+
+
+def _squared(row: Row) -> list[Row]:
+    """What the row says of q, if it is about sqrt(q)."""
+    found = _root_in(row)
+    if found is None:
+        return []
+    sign = math.copysign(1.0, *row.gap.terms.values())
+    return [Row(combine([(sign, scalar_of(found[0])), (-sign * found[1], ONE)]), row.relation)]
 
 
 def expanded(scalar: Scalar) -> Scalar:
@@ -102,12 +123,12 @@ def expanded(scalar: Scalar) -> Scalar:
     return combine([(scalar.constant, ONE), *((weight, expand(term)) for term, weight in scalar.terms.items())])
 
 
-def _refute_by_bisection(rows: Sequence[Row], effort: Effort) -> None:
-    """Returns once boxes that each break a constraint cover the whole space."""
+def _is_refuted_by_bisection(rows: Sequence[Row], most_boxes: int, effort: Effort) -> bool:
+    """Whether boxes that each break a constraint cover the whole space."""
     symbols = sorted({symbol for row in rows for symbol in symbols_of(row.gap)}, key=lambda symbol: symbol.name)
     boxes = [(0, dict.fromkeys(symbols, EVERYTHING) | _box_of(rows))]
-    cost = size_of(row.gap for row in rows)
-    for _ in range(_MOST_BOXES):
+    cost = 4 * size_of(row.gap for row in rows)
+    for _ in range(most_boxes):
         effort.spend(cost)
         depth, box = boxes.pop()
         if not any(_is_broken(row, box) for row in rows):
@@ -116,10 +137,10 @@ def _refute_by_bisection(rows: Sequence[Row], effort: Effort) -> None:
             symbol = symbols[depth % len(symbols)]
             low, high = box[symbol]
             middle = _middle(low, high)
-            boxes += [(depth + 1, box | {symbol: half}) for half in {(low, middle), (middle, high)}]
+            boxes += [(depth + 1, box | {symbol: half}) for half in dict.fromkeys([(low, middle), (middle, high)])]
         if not boxes:
-            return
-    raise UndecidedError
+            return True
+    return False
 
 
 def _is_broken(row: Row, box: Box) -> bool:

@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import sympy
 
-from hadsl.analysis.effort import Effort
+from hadsl.analysis.effort import Allowance, Effort
 from hadsl.analysis.evaluation import value_at
 from hadsl.analysis.intervals import Interval
 from hadsl.analysis.solver import Solver
@@ -42,10 +42,10 @@ class Place:
 
 
 class Scope:
-    """`units` and `may_search` are the effort that each solver made from it may spend."""
+    """Each solver that is made from it gets the `allowance` anew."""
 
-    def __init__(self, system: System, units: int, may_search: bool) -> None:
-        self.system, self.units, self.may_search = system, units, may_search
+    def __init__(self, system: System, allowance: Allowance) -> None:
+        self.system, self._allowance = system, allowance
         self.places = [
             [Place(number, automaton, index, location) for index, location in enumerate(automaton.locations)]
             for number, automaton in enumerate(system.automata)
@@ -64,12 +64,12 @@ class Scope:
 
     def solver(self) -> Solver:
         sizes = tuple(map(len, self.places))
-        return Solver(self.bounds, self.centre, self.flags, sizes, Effort(self.units, self.may_search))
+        return Solver(self.bounds, self.centre, self.flags, sizes, Effort(self._allowance))
 
     @cached_property
     def ranges(self) -> dict[sympy.Symbol, Interval]:
         """Of each search variable, as the settings leave it. For a state that is its range at the start."""
-        ranges = {}
+        ranges: dict[sympy.Symbol, Interval] = {}
         for variable in self.system.search_variables:
             entries = _entry_ranges(variable)
             if variable.kind == "input":

@@ -9,7 +9,9 @@ import sympy
 
 from hadsl.analysis.algebra import ONE, ZERO, difference, scalar_of, scaled, symbols_of
 from hadsl.analysis.derivatives import gradient, slopes_of
-from hadsl.analysis.judgement import Judgement, counted, family, grouped, quoted, surface_text, within
+from hadsl.analysis.effort import cost_of_derivative
+from hadsl.analysis.entries import can_happen
+from hadsl.analysis.judgement import Judgement, family, grouped, quoted, surface_text, within
 from hadsl.analysis.motion import Motion
 from hadsl.analysis.scope import Place
 from hadsl.analysis.solver import UNDECIDED, Answer, Solver
@@ -49,15 +51,14 @@ class _Trouble:
 
 def judge_smoothness(motion: Motion) -> Judgement:
     solver = motion.scope.solver()
-    troubles, count = [], 0
+    troubles: list[_Trouble] = []
+    count = 0
     for place in motion.scope.all_places():
         for edge in place.location.edges:
             for reset in edge.resets:
                 count += 1
-                flaws = (flaw for term in reset.value.terms for flaw in _flaws(term, reset, TRUE))
-                for flaw in dict.fromkeys(flaws):
-                    if not symbols_of(flaw.surface) <= motion.scope.flags.keys():
-                        troubles.append(_Trouble(place, reset, flaw, _on_guard(motion, place, edge, flaw, solver)))
+                if not (troubles and troubles[-1].answer.status == "undecided" and solver.effort.is_spent):
+                    troubles += _troubles(motion, place, edge, reset, solver)
     troubles = sorted((t for t in troubles if t.answer.status != "empty"), key=lambda t: t.answer.status != "found")
     if not troubles:
         return Judgement("holds", "each reset is differentiable on its guard" if count else "there are no resets")
@@ -66,37 +67,43 @@ def judge_smoothness(motion: Motion) -> Judgement:
     if first.answer.status == "found":
         reason = f"the reset of `{first.reset.state}` has a {first.flaw.kind} at `{surface_text(first.flaw.surface)}`"
         return Judgement("violated", reason, findings)
-    return Judgement("unknown", f"undecided for {counted(len({t.reset for t in troubles}), 'reset')}", findings)
+    return Judgement("unknown", f"undecided for the reset of `{first.reset.state}`", findings)
 
 
-def _on_guard(motion: Motion, place: Place, edge: Edge, flaw: _Flaw, solver: Solver) -> Answer:
-    if solver.effort.is_spent:
-        return UNDECIDED
-    taken = motion.closure(place, edge.guard if edge.urgent else motion.forced(place, edge))
-    return motion.can_happen(place, AllOf((flaw.condition, taken)), solver)
+def _troubles(motion: Motion, place: Place, edge: Edge, reset: Equation, solver: Solver) -> Iterator[_Trouble]:
+    """Stops at the first flaw that is shown, and once the effort is spent."""
+    for flaw in (flaw for term in reset.value.terms for flaw in _flaws(term, reset.span, TRUE)):
+        if symbols_of(flaw.surface) <= motion.scope.flags.keys():
+            continue
+        if not solver.effort.affords(cost_of_derivative(reset.value)):
+            yield _Trouble(place, reset, flaw, UNDECIDED)
+            return
+        taken = motion.closure(place, edge.guard if edge.urgent else motion.forced(place, edge))
+        differs = _sides_differ(reset.value, flaw.surface, reset.span) if isinstance(flaw.call, SWITCHING) else TRUE
+        answer = can_happen(motion, place, AllOf((flaw.condition, differs, taken)), solver)
+        yield _Trouble(place, reset, flaw, answer)
+        if answer.status == "found":
+            return
 
 
-def _flaws(expression: sympy.Expr, reset: Equation, reached: Condition) -> Iterator[_Flaw]:
+def _flaws(expression: sympy.Expr, span: Span, reached: Condition) -> Iterator[_Flaw]:
     """`reached` is where the `where`s around the expression choose it."""
-    span = reset.span
-    for kind, surface, condition in _own_flaws(expression, reset):
+    for kind, surface, condition in _own_flaws(expression, span):
         yield _Flaw(kind, expression, surface, AllOf((condition, reached)))
     if isinstance(expression, Branch):
         selector = scalar_of(expression.args[0])
         sides = (Compare(selector, "<", span), Compare(selector, "==", span), Compare(scaled(selector, -1), "<", span))
         for side, case in zip(sides, expression.args[1:], strict=True):
-            yield from _flaws(case, reset, AllOf((reached, side)))
+            yield from _flaws(case, span, AllOf((reached, side)))
     else:
         for argument in expression.args[:1] if isinstance(expression, Lookup) else expression.args:
-            yield from _flaws(argument, reset, reached)
+            yield from _flaws(argument, span, reached)
 
 
-def _own_flaws(call: sympy.Expr, reset: Equation) -> Iterator[tuple[str, Scalar, Condition]]:
-    span = reset.span
+def _own_flaws(call: sympy.Expr, span: Span) -> Iterator[tuple[str, Scalar, Condition]]:
     if isinstance(call, SWITCHING):
         for selector in _selectors(call):
-            breaks = AllOf((Compare(selector, "==", span), _sides_differ(reset.value, selector, span)))
-            yield "step" if isinstance(call, STEPS) else "kink", selector, breaks
+            yield "step" if isinstance(call, STEPS) else "kink", selector, Compare(selector, "==", span)
     if not (call.is_Pow or call.is_Function):
         return
     first = scalar_of(call.args[0])

@@ -1,6 +1,7 @@
 """Whether a condition can hold. `empty` is a proof, `found` comes with a witness, and anything else is `undecided`."""
 
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
@@ -8,15 +9,17 @@ import sympy
 
 from hadsl.analysis import linear, nonlinear
 from hadsl.analysis.algebra import comparisons, scaled, symbols_of
-from hadsl.analysis.effort import Effort, size_of
+from hadsl.analysis.effort import REBUILD, Effort, size_of
 from hadsl.analysis.intervals import Box
 from hadsl.analysis.linear import Point, Row, UndecidedError
+from hadsl.analysis.normal_form import TooLargeError, without_kinks
 from hadsl.analysis.switches import calls_in, on_side, switch_of
 from hadsl.model.logic import AllOf, AnyOf, Compare, Condition, InLocation
 from hadsl.model.scalar import Scalar
+from hadsl.model.switching import Abs, Max, Min
 
 _MOST_CASES = 400
-_MOST_NONLINEAR_CASES = 12
+_MOST_UNDECIDED_CASES = 3
 
 
 @dataclass(frozen=True, slots=True)
@@ -50,24 +53,24 @@ class Solver:
 
     def decide(self, *conditions: Condition) -> Answer:
         """Whether they can all hold at once."""
-        is_proved, nonlinear_cases = True, 0
+        undecided = 0
         try:
             for rows, point in self._conjunctions(AllOf(conditions)):
                 if all(row.gap.is_affine for row in rows):
                     return Answer("found", point)
-                if (nonlinear_cases := nonlinear_cases + 1) > _MOST_NONLINEAR_CASES and not is_proved:
-                    break
                 try:
                     if (found := nonlinear.solve(rows, self.preferred, self.effort)) is not None:
                         return Answer("found", found)
                 except UndecidedError:
-                    is_proved = False
+                    if (undecided := undecided + 1) == _MOST_UNDECIDED_CASES:
+                        break
         except (UndecidedError, RecursionError):
             return UNDECIDED
-        return EMPTY if is_proved else UNDECIDED
+        return UNDECIDED if undecided else EMPTY
 
     def _conjunctions(self, condition: Condition) -> Iterator[tuple[tuple[Row, ...], Point]]:
         """Depth first through the disjunctions, leaving out each branch whose linear relaxation has no solution."""
+        self.effort.spend(50 + size_of(compare.gap for compare in comparisons(condition)))
         stack = [(_Case(), AllOf((condition, *self._domain(condition))))]
         for _ in range(_MOST_CASES):
             if not stack:
@@ -75,7 +78,7 @@ class Solver:
             case = self._with(*stack.pop())
             if case is None:
                 continue
-            self.effort.spend(20 + 4 * size_of(row.gap for row in case.rows))
+            self.effort.spend(30 + 8 * size_of(row.gap for row in case.rows))
             point = linear.solve(nonlinear.relaxed(case.rows), self.preferred)
             if point is not None and not case.choices:
                 yield case.rows, point
@@ -108,21 +111,24 @@ class Solver:
             elif isinstance(part, InLocation):
                 places.add(part)
             elif cases := self._split(part):
-                choices.append(cases)
+                pending.append(cases)
             else:
                 rows.append(Row(part.gap, part.relation))
         if not self._can_be_in(places):
             return None
         return _Case(tuple(dict.fromkeys(rows)), frozenset(places), tuple(choices))
 
-    def _split(self, compare: Compare) -> AnyOf | None:
+    def _split(self, compare: Compare) -> Condition | None:
         gap, span = compare.gap, compare.span
         if compare.relation == "!=":
             return AnyOf((Compare(gap, "<", span), Compare(scaled(gap, -1.0), "<", span)))
         call = next(calls_in(gap), None)
         if call is None:
             return None
-        self.effort.spend(30 * size_of([gap]))
+        self.effort.spend(REBUILD * size_of([gap]))
+        if compare.relation != "==" and isinstance(call, Abs | Min | Max) and call in gap.terms:
+            with suppress(TooLargeError):
+                return without_kinks(compare, symbols_of(gap))
         selector = switch_of(call).selector
         sides = {
             -1: Compare(selector, "<", span),

@@ -32,7 +32,7 @@ def spectrum_of(matrix: Floats) -> Spectrum:
         return Spectrum("grows" if rate > 0 else "decays" if rate < 0 else "marginal", rate, (0.0,))
     balanced = scipy.linalg.matrix_balance(matrix, permute=False)[0]
     size = float(np.linalg.norm(balanced, 1)) or 1.0
-    balanced = balanced / size
+    balanced = np.asarray(balanced / size, dtype=float)
     tolerance = 8 * len(matrix) * _EPSILON
     is_symmetric = np.array_equal(matrix, matrix.T)
     values = np.linalg.eigvalsh(matrix / size) if is_symmetric else np.linalg.eigvals(balanced)
@@ -46,7 +46,8 @@ def spectrum_of(matrix: Floats) -> Spectrum:
 
 
 def _on_the_axis(matrix: Floats, tolerance: float) -> Spectrum:
-    values, left, right = scipy.linalg.eig(matrix, left=True)
+    values, *vectors = scipy.linalg.eig(matrix, left=True, right=True)
+    left, right = vectors
     overlaps = np.abs(np.einsum("ij,ij->j", left.conj(), right))
     near = values.real >= -tolerance
     growing = values.real > tolerance / np.maximum(overlaps, _EPSILON**0.5 / 100)

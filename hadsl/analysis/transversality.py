@@ -6,6 +6,7 @@ from typing import Literal
 
 from hadsl.analysis.algebra import ZERO, difference, scaled
 from hadsl.analysis.crossings import Crossing, slowest_crossings
+from hadsl.analysis.effort import cost_of_derivative
 from hadsl.analysis.judgement import Judgement, counted, family, grouped, quoted, surface_text, upright, within
 from hadsl.analysis.motion import Motion
 from hadsl.analysis.normal_form import negation
@@ -96,7 +97,8 @@ def judge_transversality(motion: Motion, trials: Trials | None) -> Judgement:
         reason = f"undecided on {len(troubles):,} of {counted(count, 'surface')}"
         return Judgement("unknown", reason + ("; a run all but grazes one" if was_seen else ""), tuple(findings))
     evidence = "" if trials is None else "; seen in a run" if was_seen else "; no run was seen to graze"
-    reason = f"the Lie derivative has a zero on {shown:,} of {counted(count, 'surface')}{evidence}"
+    share = f"{'at least ' if shown < len(troubles) else ''}{shown:,} of {counted(count, 'surface')}"
+    reason = f"the Lie derivative has a zero on {share}{evidence}"
     return Judgement("violated", reason, tuple(findings))
 
 
@@ -105,9 +107,9 @@ def _worst_first(troubles: Sequence[_Trouble]) -> list[_Trouble]:
 
 
 def _tangency(motion: Motion, surface: Surface, solver: Solver) -> Answer:
-    if solver.effort.is_spent:
-        return UNDECIDED
     place, gap, span = surface.place, surface.gap, surface.span
+    if not solver.effort.affords(100 + cost_of_derivative(gap)):
+        return UNDECIDED
     rate, definitions = motion.rate(place, gap, span)
     if rate == ZERO:  # the gap is conserved, so no run crosses here
         return Answer("empty")
@@ -124,7 +126,7 @@ def _tangency(motion: Motion, surface: Surface, solver: Solver) -> Answer:
 def _finding(
     motion: Motion, troubles: Sequence[_Trouble], crossings: dict[Place, Crossing], trials: Trials | None
 ) -> Diagnostic:
-    places = [each.surface.place for each in troubles]
+    places = [each.surface.place for each in troubles if each.answer.status == troubles[0].answer.status]
     met = [crossings[place] for place in places if place in crossings and troubles[0].surface.kind != "switch"]
     slowest = min(met, key=lambda crossing: (not crossing.is_graze, crossing.speed), default=None)
     chosen = next((each for each in troubles if slowest and _is_crossed(each, slowest)), troubles[0])

@@ -37,7 +37,7 @@ class _Problem:
         self._is_equation = np.array([row.relation == "==" for row in rows])
         self._is_strict = np.array([row.relation == "<" for row in rows])
         self._unit = float(np.abs(centre).max()) or 1.0
-        self._cost = 50 + size_of(slope for slopes in self._slopes for slope in slopes.values())
+        self._cost = 150 + 2 * size_of(slope for slopes in self._slopes for slope in slopes.values())
 
     def point(self, values: Floats) -> Point:
         return dict(zip(self._symbols, values.tolist(), strict=True))
@@ -62,7 +62,7 @@ class _Problem:
     def _gaps(self, values: Floats) -> Floats:
         self._effort.spend(self._cost)
         point = self.point(values)
-        return np.array([value_at(row.gap, point) for row in self._rows])
+        return np.array([value_at(row.gap, point) for row in self._rows], dtype=float)
 
     def _jacobian(self, values: Floats) -> Floats:
         point = self.point(values)
@@ -77,7 +77,7 @@ class _Problem:
 
         def shortfalls(values: Floats) -> Floats:
             gaps = self._gaps(values) / sizes + 1e-3 * self._is_strict
-            return np.where(self._is_equation, gaps, np.maximum(gaps, 0.0))
+            return np.asarray(np.where(self._is_equation, gaps, np.maximum(gaps, 0.0)))
 
         def slopes(values: Floats) -> Floats:
             is_active = self._is_equation | (shortfalls(values) > 0)

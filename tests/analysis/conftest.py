@@ -1,13 +1,15 @@
 import pytest
 
 from hadsl.analysis.check import check
+from hadsl.analysis.effort import THOROUGH
+from hadsl.analysis.motion import Motion
+from hadsl.analysis.scope import Scope
+from hadsl.model.build import build_system
 
 
 @pytest.fixture
 def build(write_model):
     def system(text, **settings):
-        from hadsl.model.build import build_system
-
         return build_system(write_model(text), {name: str(value) for name, value in settings.items()})
 
     return system
@@ -15,11 +17,8 @@ def build(write_model):
 
 @pytest.fixture
 def static(build):
-    """Judge one assumption with no runs."""
-    from hadsl.analysis.motion import Motion
-    from hadsl.analysis.scope import Scope
-
-    return lambda text, **settings: Motion(Scope(build(text, **settings), 3_000_000, may_search=True))
+    """What the judge of one assumption takes."""
+    return lambda text, **settings: Motion(Scope(build(text, **settings), THOROUGH))
 
 
 @pytest.fixture
