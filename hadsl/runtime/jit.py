@@ -10,7 +10,8 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import caching, compiler, serialize, types
+from llvmlite import binding
+from numba.core import caching, codegen, compiler, serialize, types
 
 from hadsl import cache
 
@@ -23,7 +24,7 @@ _listeners: list[Callable[[str], None]] = []
 
 def kernel(function: Function) -> Function:
     """A function that only other kernels call."""
-    dispatcher = numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function)
+    dispatcher = numba.njit(no_cpython_wrapper=True, pipeline_class=_LinkOnlyCompiler, **_OPTIONS)(function)
     if dispatcher is not function:
         # Numba would compile a copy for each constant and each width of integer that callers pass.
         resolve = dispatcher.get_call_template
@@ -48,6 +49,32 @@ def on_compile(listener: Callable[[str], None]) -> None:
     _listeners.append(listener)
 
 
+class _LinkOnlyLibrary(codegen.JITCodeLibrary):  # type: ignore[misc]
+    """Code that is optimised and turned into machine code only as part of an entry.
+
+    Numba would do both for every kernel, with all that it calls, which takes most of the time to compile.
+    """
+
+    def _optimize_functions(self, module: Any) -> None:
+        module.data_layout = self._codegen._data_layout
+
+    def _optimize_final_module(self) -> None:
+        self._shared_module = self._final_module.clone()
+        for module, linkage in ((self._shared_module, "linkonce_odr"), (self._final_module, "internal")):
+            for function in module.functions:
+                if not function.is_declaration and function.linkage != binding.Linkage.internal:
+                    function.linkage = linkage
+        passes = binding.create_new_module_pass_manager()
+        passes.add_global_dead_code_eliminate_pass()
+        passes.run(self._final_module, self._codegen._module_pass_manager()[1])
+
+
+class _LinkOnlyCompiler(compiler.Compiler):  # type: ignore[misc]
+    def define_pipelines(self) -> Any:
+        self.state.library = _LinkOnlyLibrary(self.state.targetctx.codegen(), self.state.func_id.func_qualname)
+        return super().define_pipelines()
+
+
 @functools.cache
 def _source_fingerprint(package: Path) -> str:
     here = Path(__file__)
@@ -68,8 +95,8 @@ class _ContentCache(caching.NullCache):  # type: ignore[misc]
         self._source = _source_fingerprint(Path(inspect.getfile(function)).parent)
         self._missed_at = 0.0
 
-    def _path(self, signature: object, codegen: Any) -> Path:
-        key = cache.fingerprint([self._source.encode(), repr((signature, codegen.magic_tuple())).encode()])
+    def _path(self, signature: object, target: Any) -> Path:
+        key = cache.fingerprint([self._source.encode(), repr((signature, target.magic_tuple())).encode()])
         return cache.folder() / "engine" / f"{self._name}-{key}"
 
     def load_overload(self, signature: object, context: Any) -> object:
