@@ -42,6 +42,7 @@ def two_stays(first):
         (Until((0, 3), Q, R), 0.2, [asin(0.7)]),
         (Until((2, 3), Q, R), -0.1, [pi / 2]),
         (Always((2, 2), P), sin(2), [2]),
+        (Always((10 + 5e-12, 10 + 5e-12), P), sin(10), [10]),
         (Always(None, Eventually(None, P)), sin(10), [10]),
         (Always(None, Eventually((0, 7), P)), 1, [pi / 2, 2.5 * pi]),
         (Eventually(None, Always((8, 8), Not(P))), -sin(10), [10]),

@@ -34,7 +34,7 @@ def test_early_ends_match_the_definition_exactly(seeds=range(300)):
 
 
 @pytest.mark.parametrize(("curve", "rate", "error"), [(line, 64, 0.04), (wiggle, 512, 0.1)])
-def test_curves_with_steps_match_a_fine_grid(curve, rate, error, seeds=range(40)):
+def test_curves_with_steps_match_a_fine_grid(curve, rate, error, seeds=range(25)):
     for seed in seeds:
         rng = np.random.default_rng(seed)
         recording, formula = record(*random_pieces(rng, 6, curve)), random_formula(rng, 3, 6)

@@ -111,7 +111,8 @@ class _Planner:
     def signal(self, formula: Formula, sign: float, span: _Span) -> int:
         match formula:
             case Predicate(index):
-                return self.add(_Step(SCORE, sign, *span, index))
+                # A window that rounding puts wholly past the horizon still reads the final state.
+                return self.add(_Step(SCORE, sign, min(span.start, self.horizon), span.end, index))
             case Not(operand):
                 return self.signal(operand, -sign, span)
             case And(operands) | Or(operands):
