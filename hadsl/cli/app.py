@@ -122,7 +122,7 @@ def falsify(
     starts = assignments("--start", start)
     loaded = loading.load(context.obj, model, settings, horizon)
     files.verify(loaded)
-    with progress.shown_on(context.obj.messages) as listener:
+    with falsifying.stoppable(files), progress.shown_on(context.obj.messages) as listener:
         campaign = loaded.falsify(
             spec,
             method=method,

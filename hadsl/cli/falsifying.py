@@ -1,5 +1,8 @@
-"""What `hadsl falsify` does once the search is over."""
+"""What `hadsl falsify` does around the search."""
 
+import contextlib
+import signal
+from collections.abc import Iterator
 from pathlib import Path
 
 from hadsl import cache
@@ -14,6 +17,16 @@ from hadsl.syntax.diagnostics import ModelError
 # Past this length, the command that replays a witness names a file instead of listing the values.
 _LONGEST_COMMAND = 240
 _RESULTS_KEPT = 100
+
+
+@contextlib.contextmanager
+def stoppable(files: Files) -> Iterator[None]:
+    """A search with a result file to write takes SIGTERM as Ctrl-C, so that a job's time-out keeps the best so far."""
+    before = signal.signal(signal.SIGTERM, signal.default_int_handler if files.out else signal.SIG_DFL)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, before)
 
 
 def conclude(output: Output, model: Model, campaign: Falsification, files: Files) -> Exit:

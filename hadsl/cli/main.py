@@ -3,7 +3,6 @@
 import contextlib
 import itertools
 import os
-import signal
 import sys
 from collections.abc import Sequence
 
@@ -15,8 +14,6 @@ from hadsl.syntax.diagnostics import Diagnostic, ModelError
 
 
 def main() -> None:
-    # A job that is told to stop keeps its best result, as after Ctrl-C.
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
     sys.exit(run(sys.argv[1:]))
 
 

@@ -28,7 +28,6 @@ _STYLE: dict[Any, Any] = {
     "axes.edgecolor": GUARD,
     "axes.formatter.limits": (-4, 5),
     "axes.formatter.use_mathtext": False,
-    "lines.linewidth": 1.4,
     "legend.frameon": False,
     "agg.path.chunksize": 10_000,
     # Names are text, never formulas.
@@ -54,6 +53,11 @@ def styled() -> contextlib.AbstractContextManager[None]:
 def drawable(values: Floats) -> Floats:
     """With gaps for the values of a diverged run that would overflow an axis."""
     return np.where(np.abs(values) < LARGEST, values, np.nan)
+
+
+def line_width(jumps: int) -> float:
+    """A run that turns thousands of times would be a blot at full width."""
+    return 1.4 if jumps <= 200 else 0.5
 
 
 def colour_of(score: Score) -> str:

@@ -1,5 +1,6 @@
 """Whole figures: a run, and a search's progress."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -36,7 +37,7 @@ def run_figure(scene: Scene, names: Sequence[str] | None, plane: Sequence[str] |
         if panels:
             _add_signals(figure, halves[0], scene, panels)
         if axes:
-            phase.draw(figure.add_subplot(halves[-1]), scene, axes)
+            phase.draw(figure.add_subplot(halves[-1], box_aspect=1.1 if len(panels) > 4 else None), scene, axes)
         figure.suptitle(printable(_title(scene)), x=0.01, ha="left", fontsize=11)
         _add_legend(figure)
     return figure
@@ -80,7 +81,8 @@ def _add_legend(figure: Picture) -> None:
         handles, labels = axes.get_legend_handles_labels()
         entries.update(zip(labels, handles, strict=True))
     if entries:
-        columns = int(figure.get_figwidth() / 1.8)
+        rows = math.ceil(len(entries) / int(figure.get_figwidth() / 2.1))
+        columns = math.ceil(len(entries) / rows)
         figure.legend(list(entries.values()), list(entries), loc="outside lower center", ncols=columns, fontsize=8)
 
 

@@ -10,6 +10,7 @@ from hadsl.report import canvas
 from hadsl.report.outlines import Grid
 from hadsl.report.plane import Plane
 from hadsl.report.scene import Scene
+from hadsl.report.text import number
 from hadsl.runtime.arrays import Floats
 
 _MOST_JUMP_MARKS = 200
@@ -67,11 +68,17 @@ def _towards_unsafe_set(plane: Plane, low: Floats, high: Floats) -> tuple[Floats
 def _draw_sets(axes: Axes, plane: Plane, grid: Grid) -> None:
     for line in plane.guards(grid):
         axes.plot(*line, color=canvas.GUARD, linewidth=0.7, linestyle=(0, (5, 3)), label="guard or invariant")
-    if not plane.scene.unsafe:
+    unsafe = plane.scene.unsafe
+    if not unsafe:
         return
-    areas = {"unsafe set": plane.in_unsafe_set}
+    name = "unsafe set"
+    if unsafe.during:
+        name += f" during [{number(unsafe.during[0], 4)}, {number(unsafe.during[1], 4)}]"
+    if unsafe.at:
+        name += " in its locations"
+    areas = {name: plane.in_unsafe_set}
     if (plane.in_unsafe_shadow(grid.nodes) != plane.in_unsafe_set(grid.nodes)).any():
-        areas = {"unsafe set, projected": plane.in_unsafe_shadow, "unsafe set at the marked time": plane.in_unsafe_set}
+        areas = {f"{name}, projected": plane.in_unsafe_shadow, "its slice at the marked time": plane.in_unsafe_set}
     for label, test in areas.items():
         if outline := grid.area(test):
             faint = (canvas.VIOLATION, 0.1 if test == plane.in_unsafe_shadow else 0.2)
@@ -87,7 +94,12 @@ def _draw_run(axes: Axes, scene: Scene, path: Floats) -> None:
         (np.diff(scene.trace.time) == 0) & np.isin(scene.trace.time[1:], [j.time for j in scene.run.jumps])
     )
     resets = jumps[(path[:, jumps] != path[:, jumps + 1]).any(axis=0)]
-    axes.plot(*np.insert(path, resets + 1, np.nan, axis=1), color=canvas.RUN, zorder=4)
+    axes.plot(
+        *np.insert(path, resets + 1, np.nan, axis=1),
+        color=canvas.RUN,
+        linewidth=canvas.line_width(len(jumps)),
+        zorder=4,
+    )
     if 0 < len(resets) <= _MOST_JUMP_MARKS:
         dashes = np.stack([path[:, resets], path[:, resets + 1], np.full((2, len(resets)), np.nan)], axis=2)
         axes.plot(*dashes.reshape(2, -1), color=canvas.RUN, linewidth=1.1, linestyle=":", zorder=4, label="reset")

@@ -94,17 +94,15 @@ class Plane:
     def guards(self, grid: Grid) -> Iterator[Floats]:
         """The borders of guards and invariants, leaving out those that move with anything but the two signals."""
         last = len(self.scene.trace.time) - 1
-        rows = list(dict.fromkeys([self._row, 0, last // 3, last]))
-        nodes = [self.states(row, grid.nodes) for row in rows]
+        nodes = [self.states(row, grid.nodes) for row in dict.fromkeys([0, self._row, last // 3, last])]
         drawn: set[bytes] = set()
         for condition in self._conditions():
-            masks = {row: _loosely(condition, points, _AtMost) for row, points in zip(rows, nodes, strict=True)}
-            masks = {row: mask for row, mask in masks.items() if mask.any() and not mask.all()}
-            shapes = {(mask ^ mask[0]).tobytes() for mask in masks.values()}
-            if len(shapes) == 1 and not shapes <= drawn and len(drawn) < _MOST_GUARDS:
-                drawn |= shapes
-                row = next(iter(masks))
-                yield from grid.borders(self._test(condition, row, _AtMost), self._test(condition, row, _AtLeast))
+            mask, *others = (_loosely(condition, points, _AtMost) for points in nodes)
+            border = mask ^ mask[0]
+            is_new = border.any() and border.tobytes() not in drawn and len(drawn) < _MOST_GUARDS
+            if is_new and all(np.array_equal(mask, other) for other in others):
+                drawn.add(border.tobytes())
+                yield from grid.borders(self._test(condition, _AtMost), self._test(condition, _AtLeast))
 
     def _conditions(self) -> Iterator[Function]:
         for automaton in self.scene.blueprint.automata:
@@ -112,8 +110,8 @@ class Plane:
                 yield from (edge.guard for edge in location.edges)
                 yield from (invariant.holds for invariant in location.invariants)
 
-    def _test(self, condition: Function, row: int, reading: type[np.ndarray]) -> Callable[[Floats], Flags]:
-        return lambda places: _loosely(condition, self.states(row, places), reading)
+    def _test(self, condition: Function, reading: type[np.ndarray]) -> Callable[[Floats], Flags]:
+        return lambda places: _loosely(condition, self.states(0, places), reading)
 
     def initial_set(self) -> Floats:
         """The corners of its projection, of shape (2, corners). Where that is curved, they are points of it."""

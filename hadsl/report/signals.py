@@ -22,10 +22,14 @@ def draw(axes: Axes, scene: Scene, name: str, columns: Sequence[str], with_limit
     """One panel. Of a long vector it shows evenly spaced entries, from dark to light."""
     time = scene.trace.time
     shown = columns[:: -(-len(columns) // _MOST_CURVES)]
-    colours = matplotlib.colormaps["viridis"](np.linspace(0, 0.85, len(shown)))
-    for column, colour in zip(shown, colours, strict=True):
-        style = {"color": canvas.RUN} if len(shown) == 1 else {"color": colour, "linewidth": 0.7}
-        axes.plot(time, canvas.drawable(scene.columns[column]), **style)
+    shades = matplotlib.colormaps["viridis"](np.linspace(0, 0.85, len(shown)))
+    width = canvas.line_width(0 if name in scene.blueprint.inputs else len(scene.run.jumps))
+    for column, shade in zip(shown, shades, strict=True):
+        colour, weight = (canvas.RUN, width) if len(shown) == 1 else (shade, 0.5)
+        axes.plot(time, canvas.drawable(scene.columns[column]), color=colour, linewidth=weight)
+    for variable in scene.blueprint.search_variables:
+        if variable.kind == "input" and variable.name == name:
+            axes.update_datalim([(0, variable.lower[0]), (0, variable.upper[0])])
     axes.set_ylabel(name if len(columns) == 1 else f"{name}[0..{len(columns) - 1}]")
     axes.set_xlim(0, scene.run.time or scene.blueprint.horizon)
     if with_limits and len(columns) == 1:
@@ -39,8 +43,8 @@ def draw(axes: Axes, scene: Scene, name: str, columns: Sequence[str], with_limit
         lines = LineCollection(ticks, transform=height, color=canvas.GUARD, linewidth=0.5, alpha=0.6, label="jump time")
         axes.add_collection(lines, autolim=False)
     if (violating := scene.violating).any():
-        style = {"color": canvas.VIOLATION, "alpha": 0.15, "linewidth": 0}
-        axes.fill_between(time, 0, 1, where=violating, transform=height, label="in the unsafe set", **style)
+        faint = (canvas.VIOLATION, 0.15)
+        axes.fill_between(time, 0, 1, where=violating, transform=height, facecolor=faint, label="in the unsafe set")
     if (row := scene.deciding_row) is not None and scene.score:
         axes.axvline(time[row], color=canvas.colour_of(scene.score), linewidth=0.8)
         if len(columns) == 1:
@@ -93,7 +97,11 @@ def draw_locations(axes: Axes, scene: Scene, index: int) -> None:
     axes.set_facecolor((canvas.GUARD, 0.4))
     bars = [(times[stay], widths[stay]) for stay in stays]
     axes.broken_barh(
-        bars, (0, 1), facecolors=[colours[names[stay]] for stay in stays], edgecolor="white", linewidth=0.4
+        bars,
+        (0, 1),
+        facecolors=[colours[names[stay]] for stay in stays],
+        edgecolor="white",
+        linewidth=0.4 * (len(stays) <= _MOST_JUMP_LINES),
     )
     for stay in stays:
         labels = (names[stay], names[stay][names[stay].find("[") :] if "[" in names[stay] else names[stay])

@@ -88,7 +88,7 @@ def score_lines(score: Score) -> list[str]:
     if score.margin is None or score.robustness == 0:
         return [line]
     side = "past" if score.falsified else "short of"
-    return [f"{line}: {number(abs(score.margin))} {side} the limit, in the condition's own units"]
+    return [f"{line} ({number(abs(score.margin))} {side} the limit, in the condition's own units)"]
 
 
 def path_lines(blueprint: Blueprint, jumps: Sequence[Jump], until: float | None, statement: str = "") -> list[str]:
