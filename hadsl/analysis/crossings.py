@@ -4,21 +4,22 @@ A sample almost never grazes. But between two runs that take different edges the
 bisection closes in on it: the speed falls as the square root of the distance.
 """
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Hashable, Iterator
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import islice, pairwise
 
+from hadsl.analysis.judgement import family
 from hadsl.analysis.runs import EdgeId, Jump
-from hadsl.analysis.scope import Place, Scope
+from hadsl.analysis.scope import Place
 from hadsl.analysis.trials import Trial, Trials
 from hadsl.model.system import Edge
 
-# A crossing this much slower than the fastest one on its edge is a graze.
+# A crossing this much slower than the same jump of another run is a graze.
 _GRAZE = 1e-4
 _MOST_PAIRS = 24
 _MOST_HALVINGS = 48
-# After this many halvings a crossing on the way to a graze is some 16 times slower.
-_PATIENCE = 8
+# After this many halvings a crossing on the way to a graze is some 250 times slower.
+_PATIENCE = 16
 
 
 @dataclass(frozen=True, slots=True)
@@ -30,50 +31,48 @@ class Crossing:
     speed: float
     is_graze: bool
 
+    @property
+    def rank(self) -> tuple[bool, float]:
+        """Grazes come first, and then the slowest."""
+        return not self.is_graze, self.speed
 
-def slowest_crossings(trials: Trials, scope: Scope, suspects: Collection[Place]) -> dict[Place, Crossing]:
+
+def slowest_crossings(trials: Trials, suspects: Collection[Place]) -> dict[Place, Crossing]:
     """For each of the suspects that some run leaves through a surface."""
-    record = _Record(scope, suspects)
+    record = _Record(suspects)
     for trial in trials.samples:
         record.add(trial)
     trials.renew()
-    for _, pair in zip(range(_MOST_PAIRS), _forks(trials.samples), strict=False):
-        if any(record.is_open(jump) for jump in _parting_jumps(*pair)):
-            _bisect(trials, record, *pair)
-    return record.crossings()
+    forks = (pair for pair in _forks(trials.samples) if any(map(record.is_open, _parting_jumps(*pair))))
+    for pair in islice(forks, _MOST_PAIRS):
+        _bisect(trials, record, *pair)
+    return record.slowest
 
 
 class _Record:
-    def __init__(self, scope: Scope, suspects: Collection[Place]) -> None:
+    def __init__(self, suspects: Collection[Place]) -> None:
         self._suspects = {(place.number, place.index): place for place in suspects}
-        self._fastest: dict[EdgeId, float] = {}
-        self._slowest: dict[EdgeId, tuple[float, float, Trial]] = {}
-        self._grazed: set[object] = set()
+        self._fastest: dict[tuple[EdgeId, int], float] = {}
+        self._grazed: set[Hashable] = set()
+        self.slowest: dict[Place, Crossing] = {}
 
     def add(self, trial: Trial) -> None:
-        for jump in trial.run.jumps:
+        for index, jump in enumerate(trial.run.jumps):
             edge, speed = jump.edge, jump.speed
-            if speed is not None and edge[:2] in self._suspects:
-                self._fastest[edge] = max(speed, self._fastest.get(edge, 0.0))
-                if edge not in self._slowest or speed < self._slowest[edge][0]:
-                    self._slowest[edge] = speed, jump.time, trial
-                    if self._is_grazed(edge):
-                        self._grazed.add(self._suspects[edge[:2]].location.span)
+            if speed is None or (place := self._suspects.get(edge[:2])) is None:
+                continue
+            # Like is compared with like: the crossings of a damped swing also get slower, but in every run.
+            fastest = self._fastest[edge, index] = max(speed, self._fastest.get((edge, index), 0.0))
+            is_graze, known = speed <= _GRAZE * fastest, self.slowest.get(place)
+            if known is None or (not is_graze, speed) < known.rank:
+                self.slowest[place] = Crossing(place, place.location.edges[edge[2]], trial, jump.time, speed, is_graze)
+            if is_graze:
+                self._grazed.add(family(place))
 
     def is_open(self, jump: Jump) -> bool:
         """Whether the jump leaves a suspect, in whose family no graze is known yet."""
         place = self._suspects.get(jump.edge[:2])
-        return place is not None and jump.speed is not None and place.location.span not in self._grazed
-
-    def crossings(self) -> dict[Place, Crossing]:
-        crossings = []
-        for edge, (speed, time, trial) in self._slowest.items():
-            place = self._suspects[edge[:2]]
-            crossings.append(Crossing(place, place.location.edges[edge[2]], trial, time, speed, self._is_grazed(edge)))
-        return {each.place: each for each in sorted(crossings, key=lambda each: (each.is_graze, -each.speed))}
-
-    def _is_grazed(self, edge: EdgeId) -> bool:
-        return self._slowest[edge][0] <= _GRAZE * self._fastest[edge]
+        return place is not None and jump.speed is not None and family(place) not in self._grazed
 
 
 def _forks(samples: list[Trial]) -> Iterator[tuple[Trial, Trial]]:
@@ -106,7 +105,7 @@ def _bisect(trials: Trials, record: _Record, a: Trial, b: Trial) -> None:
         if not jumps:
             return
         speeds.append(min(jump.speed or 0.0 for jump in jumps))
-        if len(speeds) > 2 * _PATIENCE and speeds[-1] > 0.5 * speeds[-1 - 2 * _PATIENCE]:
+        if len(speeds) > _PATIENCE and speeds[-1] > 0.5 * speeds[-1 - _PATIENCE]:
             return
         middle = trials.run((a.point + b.point) / 2)
         record.add(middle)

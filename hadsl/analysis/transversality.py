@@ -88,7 +88,7 @@ def judge_transversality(motion: Motion, trials: Trials | None) -> Judgement:
     if not troubles:
         reason = f"no Lie derivative is zero where a run could leave ({counted(count, 'surface')})"
         return Judgement("holds", reason if count else "no surface is ever crossed")
-    crossings = slowest_crossings(trials, scope, {each.surface.place for each in troubles}) if trials else {}
+    crossings = slowest_crossings(trials, {each.surface.place for each in troubles}) if trials else {}
     families = grouped(troubles, lambda each: (family(each.surface.place), each.surface.kind == "switch"))
     findings = [_finding(motion, _worst_first(each), crossings, trials) for each in families]
     shown = sum(each.answer.status == "found" for each in troubles)
@@ -128,7 +128,7 @@ def _finding(
 ) -> Diagnostic:
     places = [each.surface.place for each in troubles if each.answer.status == troubles[0].answer.status]
     met = [crossings[place] for place in places if place in crossings and troubles[0].surface.kind != "switch"]
-    slowest = min(met, key=lambda crossing: (not crossing.is_graze, crossing.speed), default=None)
+    slowest = min(met, key=lambda crossing: crossing.rank, default=None)
     chosen = next((each for each in troubles if slowest and _is_crossed(each, slowest)), troubles[0])
     surface, is_shown = chosen.surface, chosen.answer.status == "found"
     where = f"the {surface.kind} surface `{surface_text(surface.gap)}`{within([surface.place, *places])}"
