@@ -13,7 +13,7 @@ from hadsl.model.evaluation import Evaluator
 from hadsl.model.feasibility import check_cuts
 from hadsl.model.initial import InitialSet
 from hadsl.model.lookup import what_it_is
-from hadsl.model.problems import Invalid
+from hadsl.model.problems import Invalid, Log
 from hadsl.model.scopes import Definition, Entity, Family, Placed, Scope, Unit
 from hadsl.model.search_space import SearchSpaceBuilder, as_variable
 from hadsl.model.settings import Settings
@@ -149,27 +149,24 @@ class Assembler:
         return constants
 
     def _check_settings(self) -> None:
-        named = self._named() if self._settings.unused() else {}
-        settable = [name for name, entity in named.items() if isinstance(entity, Definition) and entity.kind != "let"]
         for setting in self._settings.unused():
-            base = setting.name.rpartition("[")[0] if setting.name.endswith("]") else setting.name
-            entity = named.get(setting.name) or named.get(base)
-            if (
-                self._log.errors
-                and (entity or self._log.doubts_name(base.rpartition(".")[2]))
-                and base in (*settable, *self._log.doubtful)
-            ):
-                continue
-            if entity is None:
-                message = (
-                    f"the model has no const or search variable `{setting.name}`{did_you_mean(setting.name, settable)}"
-                )
-            elif entity.name in settable:
-                message = f"`{base}` is not a vector, so `{setting.name}` cannot be set"
-            else:
-                message = f"`{entity.name}` is {what_it_is(entity)}; only a const or a search variable can be set"
-            hint = "use `--horizon`" if setting.name == "horizon" else None
-            self._log.record(Invalid("unknown-setting", message, hint=hint), None)
+            with self._log.attempt(None):
+                _refuse_setting(setting.name, self._named(), self._log)
+
+
+def _refuse_setting(name: str, named: dict[str, Entity], log: Log) -> None:
+    settable = [known for known, entity in named.items() if isinstance(entity, Definition) and entity.kind != "let"]
+    base = name.rpartition("[")[0] if name.endswith("]") else name
+    entity = named.get(name) or named.get(base)
+    if log.doubts_name(base.rpartition(".")[2]) or (log.errors and entity and entity.name in settable):
+        return
+    if entity is None:
+        message = f"the model has no const or search variable `{name}`{did_you_mean(name, settable)}"
+    elif entity.name in settable:
+        message = f"`{base}` is not a vector, so `{name}` cannot be set"
+    else:
+        message = f"`{entity.name}` is {what_it_is(entity)}; only a const or a search variable can be set"
+    raise Invalid("unknown-setting", message, hint="use `--horizon`" if name == "horizon" else None)
 
 
 def _entities(scope: Scope) -> Iterator[Entity]:

@@ -55,12 +55,10 @@ def evaluate_setting(text: str, system: System) -> float | NDArray[np.float64]:
     with _reporting(log, ""):
         setting = parse_setting("", text, f"the value `{text.strip()[:60]}`", log)
         unit = Unit("", setting.span)
-        words = set(re.findall(r"\w+", text))
         for name, value in system.constants.items():
-            if not words.isdisjoint(re.findall(r"\w+", name)[:1]) or name.isidentifier():
-                _install(unit, name, value)
+            _install(unit, name, value)
         array = Evaluator(log, Sources(log, {}, False)).known(setting.take(), unit.scope, "the value")
-    return array if array.ndim else float(array)
+    return array.copy() if array.ndim else float(array)
 
 
 def _install(unit: Unit, full_name: str, value: object) -> None:
@@ -97,6 +95,6 @@ def _reporting(log: Log, file: str) -> Iterator[None]:
 def _in_order(findings: Iterable[Diagnostic], file: str) -> tuple[Diagnostic, ...]:
     def position(found: Diagnostic) -> tuple[bool, str, int, int]:
         span = found.span
-        return (span.file != file, span.file, span.line, span.column) if span else (False, "", 0, 0)
+        return (span.file != file, span.file, span.line, span.column) if span else (found.severity == "note", "", 0, 0)
 
     return tuple(sorted(map(without_setting_span, findings), key=position))

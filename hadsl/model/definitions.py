@@ -9,6 +9,7 @@ from hadsl.model.algebra import of_symbol
 from hadsl.model.arrays import Array, check_fits, common_shape, describe, is_constant, packed, scalars
 from hadsl.model.evaluation import Evaluator, not_constant
 from hadsl.model.logic import Condition, InLocation
+from hadsl.model.lookup import find
 from hadsl.model.problems import Invalid, over_limit
 from hadsl.model.scalar import Scalar
 from hadsl.model.scopes import Definition, Place, Scope, Value, kind_of, wrong_kind
@@ -25,7 +26,7 @@ class Definitions:
         self.declared: dict[sympy.Symbol, Definition] = {}
 
     def constant(self, node: tree.Expression, scope: Scope, definition: Definition) -> Value:
-        is_settable = scope.outside("if").kind == "unit" or definition.name.endswith("]")
+        is_settable = self._is_settable(definition, scope)
         value = self.argument(node, scope, definition) if is_settable else self._evaluator.value(node, scope)
         hint = "name a value that varies with `let`"
         if isinstance(value, np.ndarray) and not is_constant(value):
@@ -35,6 +36,17 @@ class Definitions:
                 "not-constant", f"the const `{definition.name}` must be known at compile time", node.span, hint
             )
         return value
+
+    def _is_settable(self, definition: Definition, scope: Scope) -> bool:
+        """A setting means the const that its name stands for outside all blocks, not one that it hides or is local."""
+        if not (self._settings.whole(definition.name) or self._settings.entries(definition.name)):
+            return False
+        name, is_indexed, _ = definition.name.rpartition(".")[2].partition("[")
+        if is_indexed:
+            return scope.outside("if", "for").kind == "unit"
+        outermost = find(self._top, ("name", name), definition.span) if scope.unit.is_library else None
+        visible = outermost or scope.unit.scope.names.get(("name", name), definition)
+        return scope.outside("if").kind == "unit" and visible is definition
 
     def argument(self, node: tree.Expression, scope: Scope, definition: Definition) -> Value:
         """The value written in the model, unless a setting replaces it or some of its entries."""

@@ -1,6 +1,7 @@
 """The `initial` statements: where each automaton starts, a range or a value for each state, and the cuts."""
 
 import graphlib
+from dataclasses import replace
 from typing import NamedTuple
 
 import sympy
@@ -106,7 +107,9 @@ class InitialSet:
             return True
         giver, earlier = self._givers[subject]
         if giver.depth >= unit.depth:
-            what = "the initial location is" if isinstance(subject, Unit) else f"`{subject.name}` is"
+            what = (
+                "the initial location is" if isinstance(subject, Unit) else f"the initial value of `{subject.name}` is"
+            )
             self._log.record(Invalid("duplicate-value", f"{what} already given on line {earlier.line}"), span, unit)
         return False
 
@@ -130,7 +133,8 @@ class InitialSet:
         if is_lost and not self._log.doubts("initial"):
             hint = f"write `initial {unit.places[0].name.rpartition('.')[2]} {{ … }}`"
             message = "the initial location is not given" if span else "there is no `initial` statement"
-            self._log.record(Invalid("missing-initial", message, hint=hint), span or unit.places[0].span, unit)
+            keyword = span and replace(span, end_line=span.line, end_column=span.column + len("initial"))
+            self._log.record(Invalid("missing-initial", message, hint=hint), keyword or unit.places[0].span, unit)
         missing = [state for state in states if state not in self._givers]
         if (names := self._targets.lacking(missing)) and (span or not is_lost):
             own_name = names[0].rpartition(".")[2]

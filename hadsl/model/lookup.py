@@ -1,7 +1,7 @@
 """Finding what a name stands for, and what to say when it stands for nothing."""
 
 from hadsl.model.problems import Abandoned, Invalid, Log
-from hadsl.model.scopes import Definition, Entity, Key, Scope, Space, Unit
+from hadsl.model.scopes import Definition, Entity, Family, Key, Scope, Space, Unit
 from hadsl.syntax import tree
 from hadsl.syntax.diagnostics import Span
 from hadsl.syntax.spelling import did_you_mean, listed
@@ -96,4 +96,4 @@ def what_it_is(entity: Entity) -> str:
         return {"argument": "an argument", "input": "an input", "counter": "a loop's counter"}.get(
             entity.kind, f"a {entity.kind}"
         )
-    return "an instance" if isinstance(entity, Unit) else "declared"
+    return "an instance" if isinstance(entity, Unit) else "a family" if isinstance(entity, Family) else "a label"

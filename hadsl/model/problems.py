@@ -83,6 +83,9 @@ class Log:
             return
         self._found[key] = found
         self.errors += found.severity == "error"
+        if self.errors >= limits.ERRORS:
+            note = Diagnostic("note", "too-many-errors", f"stopped after {limits.ERRORS} errors; there may be more")
+            self._found[None, note.code] = note
         if found.code == "limit-exceeded" or self.errors >= limits.ERRORS:
             self.stop()
 

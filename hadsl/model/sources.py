@@ -35,7 +35,8 @@ class Sources:
     def library(self, use: tree.Use) -> tree.Source:
         file = file_beside(use.span.file, use.path.value)
         is_there = file in self._overlay or (not self._only_overlay and os.path.exists(file))
-        is_shipped = use.path.value == BLOCKS_PATH.name and not is_there
+        is_itself = file == posixpath.normpath(Path(use.span.file).as_posix())
+        is_shipped = use.path.value == BLOCKS_PATH.name and (is_itself or not is_there)
         return self.source(BLOCKS_FILE if is_shipped else file, use.path.span)
 
     def source(self, file: str, span: Span | None) -> tree.Source:

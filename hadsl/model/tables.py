@@ -17,6 +17,7 @@ _NUMBER = re.compile(r"[+-]?(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:[eEdD][+-]?[0-9]+
 _DAMAGED = re.compile(
     r"[-+(]?[$€£]?[0-9.,' ]*[0-9][0-9.,' ]*[%)-]?|[+-]?(?:nan|inf|infinity)|n/?a|null|#[A-Z/0]+[!?]?", re.I
 )
+_QUANTITY = re.compile(r"(?:about|approx\.?|ca\.?|[~<>≈])? *[+-]?[0-9]*[.,]?[0-9]+ *[^\s0-9]{0,4}", re.I)
 _THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2},[0-9]{3}")
 _DECLARED_SEPARATOR = re.compile(r'"?sep=(.)"?\n')
 
@@ -24,6 +25,9 @@ _DECLARED_SEPARATOR = re.compile(r'"?sep=(.)"?\n')
 class _Row(NamedTuple):
     line: int
     cells: list[str]
+
+    def cell(self, index: int) -> str:
+        return self.cells[index] if index < len(self.cells) else ""
 
 
 def read_table(text: str, column: str | None) -> Array:
@@ -33,21 +37,19 @@ def read_table(text: str, column: str | None) -> Array:
     header, body = rows[first - 1].cells if first else [], rows[first:]
     if not body:
         raise _bad("it holds no row of numbers", "cells are set apart by commas, semicolons, tabs or spaces")
-    _check_widths(body)
-    if column is not None:
-        if column not in header[: len(body[0].cells)]:
-            raise _bad(f"no column is headed `{column}`{did_you_mean(column, header)}")
-        return _numbers(body, [header.index(column)])
-    columns = [index for index in range(len(body[0].cells)) if any(row.cells[index] for row in body)]
-    if len(columns) > 1 and _has_row_names(header, body, columns[0]):
-        del columns[0]
-    # An empty column between two others is no margin, but missing data.
-    return _numbers(body, list(range(columns[0], columns[-1] + 1)))
+    width = max(len(row.cells) for row in body)
+    # A line with fewer cells than the rows under it is a title.
+    header = header if len(header) >= width else []
+    if column is None:
+        return _numbers(body, _columns(header, body))
+    if column not in header:
+        raise _bad(f"no column is headed `{column}`{did_you_mean(column, header)}")
+    return _numbers(body, [header.index(column)])
 
 
 def _rows(text: str) -> list[_Row]:
     declared = _DECLARED_SEPARATOR.match(text)
-    lines = [("" if re.match(r"\s*(#(?![A-Z])|%|//)", line) else line) for line in text.split("\n")]
+    lines = [("" if re.match(r"\s*(#(?![A-Z])|%|//|```)", line) else line) for line in text.split("\n")]
     if declared:
         lines[0] = ""
     separator = declared.group(1) if declared else _separator(lines)
@@ -57,6 +59,9 @@ def _rows(text: str) -> list[_Row]:
         reader = csv.reader(io.StringIO("\n".join(lines)), delimiter=separator, skipinitialspace=True)
         found = [_Row(reader.line_num, [cell.strip() for cell in cells]) for cells in reader]
     rows = [row for row in found if any(row.cells)]
+    for row in rows:
+        while not row.cells[-1]:
+            row.cells.pop()
     if separator == ",":
         _check_for_decimal_commas(rows)
     return rows
@@ -93,31 +98,39 @@ def _check_for_decimal_commas(rows: list[_Row]) -> None:
 
 
 def _is_data(row: _Row, following: list[_Row]) -> bool:
+    """A damaged first row must count as data, or it would be dropped in silence as a heading."""
     cells = [cell for cell in row.cells if cell]
-    numeric = [bool(_NUMBER.fullmatch(cell) or _DAMAGED.fullmatch(cell)) for cell in cells]
-    if following and not row.cells[0] and following[0].cells[0] and cells == [str(n) for n in range(len(cells))]:
+    below = following[0].cells if following else row.cells
+    if not row.cells[0] and below[0] and cells == [str(number) for number in range(len(cells))]:
         # The header that pandas writes for a matrix: ",0,1,2".
         return False
-    return any(numeric)
+    numeric = [bool(_NUMBER.fullmatch(cell) or _DAMAGED.fullmatch(cell)) for cell in cells]
+    if len(row.cells) != len(below):
+        return numeric[0] or sum(numeric) >= max(1, sum(bool(_NUMBER.fullmatch(cell)) for cell in below))
+    is_over_numbers = bool(following) and all(_NUMBER.fullmatch(cell) for cell in below)
+    return any(numeric) or (is_over_numbers and all(_QUANTITY.fullmatch(cell) for cell in cells))
 
 
-def _check_widths(body: list[_Row]) -> None:
-    """Cut off empty cells at the right. What is left must be a rectangle."""
-    for row in body:
-        while not row.cells[-1]:
-            row.cells.pop()
-    for row in body:
-        if len(row.cells) != len(body[0].cells):
-            counts = f"{counted(len(row.cells), 'cell')}, but line {body[0].line} has {len(body[0].cells)}"
-            raise _bad(f"line {row.line} has {counts}", "start a line with `#` to leave it out")
-
-
-def _has_row_names(header: list[str], body: list[_Row], index: int) -> bool:
-    """Words in the first column, or a running number under an empty heading."""
-    cells = [row.cells[index] for row in body]
-    if len(header) == len(body[0].cells) and not header[index]:
-        return cells in ([str(start + n) for n in range(len(cells))] for start in (0, 1)) or _are_words(cells)
-    return (len(body) > 1 or bool(header)) and _are_words(cells)
+def _columns(header: list[str], body: list[_Row]) -> list[int]:
+    """Leave out the margins, the names of the rows, and columns of remarks."""
+    width = max(len(row.cells) for row in body)
+    # One more heading than numbers is a column left empty; a title with commas in it says nothing of the width.
+    width += len(header) == width + 1 and width > 1
+    kept = []
+    for index in range(width):
+        cells = [row.cell(index) for row in body]
+        filled = [cell for cell in cells if cell]
+        heading = header[index] if index < len(header) else ""
+        is_running_number = cells in ([str(start + step) for step in range(len(cells))] for start in (0, 1))
+        if not filled:
+            is_left_out = not heading and not kept
+        elif index == 0 and header and not heading and is_running_number:
+            is_left_out = True
+        else:
+            is_left_out = _are_words(filled) and bool(heading or (len(body) > 1 and filled == cells))
+        if not is_left_out:
+            kept.append(index)
+    return kept or [0]
 
 
 def _are_words(cells: list[str]) -> bool:
@@ -125,7 +138,11 @@ def _are_words(cells: list[str]) -> bool:
 
 
 def _numbers(body: list[_Row], columns: list[int]) -> Array:
-    cells = [(row.line, index, row.cells[index]) for row in body for index in columns]
+    for row in body:
+        if len(row.cells) <= columns[-1] and (widest := max(body, key=lambda one: len(one.cells))).cell(columns[-1]):
+            counts = f"{counted(len(row.cells), 'cell')}, but line {widest.line} has {len(widest.cells)}"
+            raise _bad(f"line {row.line} has {counts}", "start a line with `#` to leave it out")
+    cells = [(row.line, index, row.cell(index)) for row in body for index in columns]
     for line, index, cell in cells:
         if not _NUMBER.fullmatch(cell):
             what = f"`{cell[:40]}` is not a number" if cell else "the cell is empty"
@@ -142,7 +159,7 @@ def _check_commas(with_comma: list[tuple[int, str]], with_point: list[tuple[int,
     line, cell = with_comma[0]
     hint = "save the file with decimal points and no thousands separators"
     if with_point:
-        message = f"line {line} has `{cell}` and line {with_point[0][0]} has `{with_point[0][1]}`"
+        message = f"it has both `{cell}` (line {line}) and `{with_point[0][1]}` (line {with_point[0][0]})"
         raise _bad(f"{message}, so the decimal mark is unclear", hint, "ambiguous-data")
     if all(_THOUSANDS.fullmatch(cell) for _, cell in with_comma):
         raise _bad(f"the comma of `{cell}` on line {line} may mark decimals or thousands", hint, "ambiguous-data")

@@ -1,0 +1,74 @@
+"""Large real models compile, and runaway ones are refused."""
+
+import io
+
+import numpy as np
+import pytest
+
+from hadsl.syntax import limits
+from hadsl.syntax.diagnostics import ModelError
+
+STILL = "state x\nx' = 0\ninitial { x = 0 }\n"
+
+
+def test_a_sum_of_five_thousand_terms(build):
+    system = build(STILL + "let y = " + " + ".join(f"{k} * x" for k in range(5000)))
+    assert list(system.outputs[0].entries[0].terms.values()) == [sum(range(5000))]
+
+
+@pytest.mark.parametrize("factor", ["2", "k"])
+def test_a_dense_matrix_stays_numbers(build, factor):
+    matrix, stream = np.random.default_rng(0).uniform(1, 2, (350, 350)), io.BytesIO()
+    np.save(stream, matrix)
+    text = f'param k in [0, 1]\nstate x[350]\nx\' = {factor} * (load("A.npy") @ x)\ninitial {{ x = 0 }}'
+    flows = build(text, files={"A.npy": stream.getvalue()}).automata[0].flows
+    assert np.array_equal([list(flow.value.terms.values()) for flow in flows], matrix * (2 if factor == "2" else 1))
+
+
+def test_a_long_chain_declared_against_its_direction(build):
+    chain = (
+        "component Step(u) { let y = u + 1 }\nfor k in 0..499 { instance s[k] = Step(where(k == 499, x, s[k + 1].y)) }"
+    )
+    assert build(STILL + chain).outputs[0].entries[0].constant == 500
+
+
+def test_a_long_algebraic_loop_is_found(refusal):
+    error = refusal(STILL + "for k in 0..499 { let y[k] = y[mod(k + 1, 500)] + 1 }")
+    assert error.code == "algebraic-loop"
+    assert error.message.startswith("algebraic loop: `y[0]` → `y[1]`")
+
+
+RUNAWAYS = {
+    "shared subexpressions": "let a[0] = x\nfor k in 1..200 { let a[k] = sin(a[k - 1]) + cos(a[k - 1]) }",
+    "deep terms": "let a[0] = x\nfor k in 1..200 { let a[k] = 1 / (1 + a[k - 1]) }",
+    "shared conditions": "let a[0] = x > 0\nfor k in 1..200 { let a[k] = a[k - 1] or a[k - 1] }",
+    "powers": "let a[0] = x + 1\nfor k in 1..200 { let a[k] = a[k - 1]^2 }",
+    "deep text": "let a = " + "-" * 2000 + "x",
+    "deep blocks": "if true {" * 2000 + "}" * 2000,
+    "loop": "for k in 0..1e12 { }",
+    "states": "state y[1e9]",
+    "pieces": "input u in [0, 1] hold 1e9",
+    "entries": "const A = zeros(1e5, 1e5)",
+    "products": "const A = zeros(4000, 4000)\nconst B = A @ A",
+    "recursion": "component A { instance a = A() }\ninstance a = A()",
+    "text": "#" * limits.SOURCE_BYTES,
+}
+
+
+@pytest.mark.parametrize("kind", RUNAWAYS)
+def test_runaways_are_refused(refusal, kind):
+    assert refusal(STILL + RUNAWAYS[kind]).code == "limit-exceeded"
+
+
+def test_the_deepest_text_allowed_compiles(build):
+    depth = limits.NESTING - 3
+    assert build(STILL + "let a = " + "sin(" * depth + "x" + ")" * depth).outputs
+    assert build(STILL + "if true {" * depth + "let a = 1" + "}" * depth).outputs
+
+
+def test_errors_stop_at_the_limit(build):
+    with pytest.raises(ModelError) as raised:
+        build(STILL + "let $ = 1\n" * 1000)
+    assert [found.code for found in raised.value.diagnostics] == ["stray-character"] * limits.ERRORS + [
+        "too-many-errors"
+    ]
