@@ -63,7 +63,7 @@ def distance_at(m: Machine, region: int, s: float) -> tuple[float, float, float]
         for i in range(count):
             work[WEIGHTS, i] = 1.0 if i == top else 0.0
     elif row.kind == POLYTOPE:
-        value = norm = project(m.grams[row.gram :], work[GAPS, :count], work[WEIGHTS], m.system)
+        value = norm = project(m.grams[row.gram :], work[GAPS, :count], work[WEIGHTS, :count], m.system)
     slope = error = 0.0
     for i in range(count):
         work[WEIGHTS, i] /= norm

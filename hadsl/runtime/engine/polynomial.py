@@ -6,7 +6,7 @@ from hadsl.runtime.arrays import Floats
 from hadsl.runtime.engine.tables import EPS
 from hadsl.runtime.jit import kernel
 
-_MAX_MARCHING_STEPS = 1_000_000
+_MAX_MARCHING_STEPS = 100_000
 
 
 @kernel
@@ -47,7 +47,7 @@ def first_zero(c: Floats, start: float, end: float) -> float:
     passes a zero, and converges quadratically to a simple one.
     """
     s = start
-    window = end
+    window, width = end, end - start
     bound = curvature_bound(c, window)
     sign = 0.0
     for _ in range(_MAX_MARCHING_STEPS):
@@ -63,16 +63,17 @@ def first_zero(c: Floats, start: float, end: float) -> float:
         if not s + stride <= window:
             if window >= end:
                 return math.inf
-            s = window
-            window = min(end, 4 * window)
+            s, window = window, min(end, window + 4 * width)
+            width = window - s
             bound = curvature_bound(c, window)
         elif s > 0 and s + stride == s:
             return s
         else:
             s += stride
-            # The bound is loose on a window much longer than the distance covered.
-            if window > 16 * s:
-                window = max(4 * s, 1e-9 * window)
+            # Strides that the bound keeps short get a shorter window, on which it is tighter.
+            if 2 * bend > rate * rate and window - s > 16 * stride:
+                width = (window - s) / 4
+                window = s + width
                 bound = curvature_bound(c, window)
     return s
 
@@ -85,16 +86,21 @@ def lowest_point(c: Floats, start: float, end: float, derivative: Floats) -> flo
         degree -= 1
     for k in range(degree):
         derivative[k] = (k + 1) * c[k + 1]
-    slopes = derivative[:degree]
+    # A factor s^k changes no zero but the one at 0.
+    lead = 0
+    while lead < degree and derivative[lead] == 0:
+        lead += 1
+    slopes = derivative[lead:degree]
     where = s = start
     least = math.inf
-    while True:
+    for zeros_left in range(4 * degree, -1, -1):
         value = evaluate(c[: degree + 1], s)[0]
         if value < least:
             least, where = value, s
         if s >= end or degree == 0:
-            return where
-        s = min(end, first_zero(slopes, _clear_of_zero(slopes, s, end), end))
+            break
+        s = min(end, first_zero(slopes, _clear_of_zero(slopes, s, end), end)) if zeros_left > 1 else end
+    return where
 
 
 @kernel

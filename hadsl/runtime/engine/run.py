@@ -164,7 +164,8 @@ def _step_end(m: Machine, trusted: float) -> tuple[float, int]:
     run = m.run
     end, trigger = first_crossing(m, min(trusted, (_next_stop(m) - clock(m) - run.carry) / run.unit))
     # A nonlinear surface's series has a truncation error. Stop just short, where the next step's has none.
-    if trigger != NONE and run.curved and run.stalls == 0 and end > 1e-3 * trusted:
+    is_curved = trigger != NONE and run.curved and m.forms[m.surfaces[trigger].form].has_nodes
+    if is_curved and run.stalls == 0 and end > 1e-3 * trusted:
         return end * (1 - 1e-4), NONE
     return end, trigger
 
