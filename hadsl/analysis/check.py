@@ -37,11 +37,7 @@ def check(
 ) -> CheckReport:
     """`runs` simulates the same system. `path`, `settings` and `horizon` go into the commands that findings show."""
     motion = Motion(Scope(system, THOROUGH))
-    has_events = any(
-        place.location.edges or place.location.invariants or not all(f.is_affine for f in place.flows.values())
-        for place in motion.scope.all_places()
-    )
-    trials = Trials(runs, Invocation(path, settings, horizon), len(system.state_symbols), has_events)
+    trials = Trials(runs, Invocation(path, settings, horizon), system)
     judgements = _judgements(motion, trials)
     findings = [*early_endings(trials), *(found for each in judgements.values() for found in each.diagnostics)]
     return CheckReport(

@@ -115,10 +115,15 @@ class Scope:
         witness: Witness = {}
         for variable in (*system.states, *system.params):
             if any(symbol in point or (is_whole and symbol in self.owner) for symbol in variable.symbols):
-                values = [point.get(symbol, self.centre.get(symbol, 0.0)) for symbol in variable.symbols]
+                values = [_tidy(point.get(symbol, self.centre.get(symbol, 0.0))) for symbol in variable.symbols]
                 witness[variable.name] = values if variable.is_vector else values[0]
         others = (*(signal.symbol for signal in system.inputs), *self.input_rates.values(), TIME)
-        return witness | {symbol.name: point[symbol] for symbol in others if symbol in point}
+        return witness | {symbol.name: _tidy(point[symbol]) for symbol in others if symbol in point}
+
+
+def _tidy(value: float) -> float:
+    """0.42 and not 0.42000000000000004."""
+    return float(f"{value:.15g}") + 0.0
 
 
 def _entry_ranges(variable: SearchVariable) -> list[Interval]:

@@ -30,6 +30,8 @@ def spectrum_of(matrix: Floats) -> Spectrum:
     if len(matrix) == 1:
         rate = float(matrix[0, 0])
         return Spectrum("grows" if rate > 0 else "decays" if rate < 0 else "marginal", rate, (0.0,))
+    if _is_dominant(matrix) or _is_dominant(matrix.T):
+        return Spectrum("decays")
     balanced = scipy.linalg.matrix_balance(matrix, permute=False)[0]
     size = float(np.linalg.norm(balanced, 1)) or 1.0
     balanced = np.asarray(balanced / size, dtype=float)
@@ -43,6 +45,11 @@ def spectrum_of(matrix: Floats) -> Spectrum:
         return Spectrum("grows", worst * size)
     found = Spectrum("marginal", frequencies=(0.0,)) if is_symmetric else _on_the_axis(balanced, tolerance)
     return Spectrum(found.behaviour, found.eigenvalue * size, tuple(each * size for each in found.frequencies))
+
+
+def _is_dominant(matrix: Floats) -> bool:
+    """Whether every Gershgorin disc is in the left half-plane, by more than rounding."""
+    return bool((np.abs(matrix).sum(axis=1) < -(2 - 1e-12) * np.diag(matrix)).all())
 
 
 def _on_the_axis(matrix: Floats, tolerance: float) -> Spectrum:

@@ -96,7 +96,7 @@ def judge_transversality(motion: Motion, trials: Trials | None) -> Judgement:
     if not shown:
         reason = f"undecided on {len(troubles):,} of {counted(count, 'surface')}"
         return Judgement("unknown", reason + ("; a run all but grazes one" if was_seen else ""), tuple(findings))
-    evidence = "" if trials is None else "; seen in a run" if was_seen else "; no run was seen to graze"
+    evidence = "; seen in a run" if was_seen else "; no run was seen to graze" if crossings else ""
     share = f"{'at least ' if shown < len(troubles) else ''}{shown:,} of {counted(count, 'surface')}"
     reason = f"the Lie derivative has a zero on {share}{evidence}"
     return Judgement("violated", reason, tuple(findings))
@@ -166,10 +166,10 @@ def _advice(surface: Surface) -> str:
 
 
 def _evidence(slowest: Crossing | None, runs: int, is_shown: bool) -> str:
-    opening = "This is only possible: " if is_shown else "As for evidence, "
+    opening = "This is only possible" if is_shown else "No run was seen to graze"
     if slowest is None:
-        return f"{opening}no crossing was met in {counted(runs, 'run')} from the initial set"
+        return f"{opening}: no crossing was met in {counted(runs, 'run')} from the initial set"
     crossing = f"has speed {slowest.speed:.3g}, at time {slowest.time:.6g}"
     if slowest.is_graze:
         return f"This was seen from the initial set: the slowest crossing {crossing}"
-    return f"{opening}the slowest crossing met from the initial set {crossing}"
+    return f"{opening}: the slowest crossing met from the initial set {crossing}"

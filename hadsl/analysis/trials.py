@@ -10,6 +10,7 @@ import numpy as np
 
 from hadsl.analysis.runs import Floats, Run, Simulator, Space
 from hadsl.analysis.scope import Witness
+from hadsl.model.system import Requirement, System
 
 _MOST_SAMPLES = 200
 _SAMPLES_WITHOUT_EVENTS = 9
@@ -38,13 +39,15 @@ class Invocation:
 class Trials:
     """`samples` are the centre, corners and random points. Runs that a check aims at something are only counted."""
 
-    def __init__(self, simulator: Simulator, invocation: Invocation, states: int, has_events: bool) -> None:
+    def __init__(self, simulator: Simulator, invocation: Invocation, system: System) -> None:
         self.simulator, self.space = simulator, simulator.space
-        self._invocation, self._states = invocation, states
+        self._invocation = invocation
+        states, formulas = len(system.state_symbols), sum(isinstance(spec, Requirement) for spec in system.specs)
+        self._run_cost, self._jump_cost = 30 * states, (5 + states // 20) * (1 + formulas)
         self.count, self._work, self._deadline = 0, 0, 0.0
         self.samples = [self.run(self.space.centre)]
         self.renew()
-        wanted = _MOST_SAMPLES if has_events else _SAMPLES_WITHOUT_EVENTS
+        wanted = _MOST_SAMPLES if _has_events(system) else _SAMPLES_WITHOUT_EVENTS
         for point in itertools.islice(points_in(self.space, seed=0), wanted - 1):
             if not self.can_go_on and (len(self.samples) > 3 or time.monotonic() > self._deadline):
                 break
@@ -60,7 +63,7 @@ class Trials:
 
     def charge(self, jumps: int, overhead: int) -> None:
         self.count += 1
-        self._work -= overhead + 30 * self._states + jumps * (10 + self._states // 2)
+        self._work -= overhead + self._run_cost + jumps * self._jump_cost
 
     def run(self, point: Floats) -> Trial:
         run = self.simulator.simulate(self.space.values(point))
@@ -84,6 +87,17 @@ class Trials:
         words = ["hadsl", "simulate", f"./{path}" if path.startswith("-") else path]
         words += [word for name, text in settings.items() for word in ("--set", f"{name}={text}")]
         return shlex.join(words if horizon is None else [*words, "--horizon", repr(horizon)])
+
+
+def _has_events(system: System) -> bool:
+    """Whether runs can differ in kind. Those of one affine flow cannot."""
+    return any(
+        location.edges
+        or location.invariants
+        or not all(flow.value.is_affine for flow in (*each.flows, *location.flows))
+        for each in system.automata
+        for location in each.locations
+    )
 
 
 def points_in(space: Space, seed: int) -> Iterator[Floats]:

@@ -36,7 +36,9 @@ class _Problem:
         self._slopes = [gradient(row.gap, symbols) for row in rows]
         self._is_equation = np.array([row.relation == "==" for row in rows])
         self._is_strict = np.array([row.relation == "<" for row in rows])
-        self._unit = float(np.abs(centre).max()) or 1.0
+        # Each symbol has the scale of its initial value, and one that starts at zero has the finest of them.
+        self._units = np.where(centre == 0, np.abs(centre[centre != 0]).min(initial=1.0), np.abs(centre))
+        self._reach = float(np.abs(centre).max()) or 1.0
         self._cost = 150 + 2 * size_of(slope for slopes in self._slopes for slope in slopes.values())
 
     def point(self, values: Floats) -> Point:
@@ -47,17 +49,17 @@ class _Problem:
         yield from (self._centre, origin)
         if self._effort.may_search:
             shifts = np.random.default_rng(0).normal(size=(_RANDOM_STARTS, len(origin)))
-            starts = self._centre + self._unit * np.geomspace(0.3, 10, _RANDOM_STARTS)[:, None] * shifts
+            starts = self._centre + np.geomspace(0.3 * self._units, 10 * self._reach, _RANDOM_STARTS) * shifts
             yield from (self._descend(s) for s in (self._centre, *starts) if np.isfinite(self._gaps(s)).all())
 
     def is_witness(self, values: Floats) -> bool:
         """Gap over slope is a distance, so a function that only fades, as x·exp(-x²) does, never passes for zero."""
-        slack = _CLOSENESS * (np.abs(self._jacobian(values)) @ (np.abs(values) + self._unit))
+        slack = _CLOSENESS * (np.abs(self._jacobian(values)) @ (np.abs(values) + self._units))
         gaps = self._gaps(values)
         met = np.where(self._is_strict, gaps < -slack, np.where(self._is_equation, np.abs(gaps), gaps) <= slack)
-        underflowed = (slack == 0) & (self._gaps(values + 1e-3 * self._unit) == 0)
+        underflowed = (slack == 0) & (self._gaps(values + 1e-3 * self._units) == 0)
         underflowed &= [not row.gap.is_constant for row in self._rows]
-        return bool(met.all() and not underflowed.any() and np.abs(values).max() < 1e6 * self._unit)
+        return bool(met.all() and not underflowed.any() and np.abs(values).max() < 1e6 * max(self._reach, 1.0))
 
     def _gaps(self, values: Floats) -> Floats:
         self._effort.spend(self._cost)
@@ -72,7 +74,7 @@ class _Problem:
     def _descend(self, start: Floats) -> Floats:
         from scipy.optimize import least_squares
 
-        sizes = np.linalg.norm(self._jacobian(start), axis=1) * self._unit
+        sizes = np.linalg.norm(self._jacobian(start) * self._units, axis=1)
         sizes[(sizes == 0) | (sizes == math.inf)] = 1.0
 
         def shortfalls(values: Floats) -> Floats:
