@@ -44,7 +44,7 @@ def build_system(
         source = sources.source(str(path), None)
         system = Assembler(Evaluator(log, sources), Settings(settings, log), source).build(horizon)
         if not log.errors:
-            warn_of_unused(source, log)
+            warn_of_unused(source, system.outputs, log)
             warn_of_unreachable(system.automata, log)
     return replace(system, warnings=_in_order(log.findings(), str(path)))
 

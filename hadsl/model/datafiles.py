@@ -3,6 +3,7 @@
 import io
 import math
 import posixpath
+import re
 import warnings
 from typing import Any
 
@@ -15,6 +16,10 @@ from hadsl.syntax import limits
 from hadsl.syntax.decoding import decode
 from hadsl.syntax.spelling import did_you_mean, listed
 
+_MATRIX_MARKET = (
+    r"%%?matrixmarket\s+matrix\s+(coordinate|array)\s+(real|double|integer|pattern)"
+    r"\s+(general|symmetric|skew-symmetric)"
+)
 _NUMERIC_CLASSES = ("double", "single", "int", "uint", "logical", "sparse")
 
 
@@ -58,40 +63,64 @@ def _read_npy(data: bytes) -> Any:
     return np.load(io.BytesIO(data), allow_pickle=False)
 
 
-def _read_mtx(data: bytes) -> Any:
-    import scipy.io
-
-    text = (decode(data).strip() + "\n").encode()
-    rows, columns, stored = scipy.io.mminfo(io.BytesIO(text))[:3]
+def _read_mtx(data: bytes) -> Array:
+    """Matrix Market. SciPy's reader crashes the process on some damaged files."""
+    banner, *lines = decode(data).strip().split("\n")
+    header = re.fullmatch(_MATRIX_MARKET, banner.strip().lower())
+    if not header:
+        raise _bad(
+            "the first line is not that of a real matrix, such as `%%MatrixMarket matrix coordinate real general`"
+        )
+    layout, field, symmetry = header.groups()
+    sizes, *body = (line for line in lines if line.strip() and not line.lstrip().startswith("%"))
+    rows, columns, *stored = map(int, sizes.split())
     _check_size((rows, columns))
-    _check_size((stored,))
-    return scipy.io.mmread(io.BytesIO(text))
+    numbers = np.array(" ".join(body).split(), dtype=float)
+    matrix = np.zeros((rows, columns))
+    if layout == "coordinate":
+        table = _with_rows(numbers, stored[0], 2 if field == "pattern" else 3)
+        if (table[:, :2] % 1).any() or (table[:, :2] < 1).any() or (table[:, :2] > matrix.shape).any():
+            raise _bad(f"an entry lies outside the {rows}×{columns} matrix")
+        row, column = table[:, :2].astype(int).T - 1
+        np.add.at(matrix, (row, column), 1.0 if field == "pattern" else table[:, 2])
+    else:
+        # Column by column, and of a symmetric matrix only the lower triangle.
+        is_given = np.triu(np.ones((columns, rows), bool), {"general": -columns, "symmetric": 0}.get(symmetry, 1))
+        matrix.T[is_given] = _with_rows(numbers, int(is_given.sum()), 1)[:, 0]
+    if symmetry != "general":
+        matrix += (1 if symmetry == "symmetric" else -1) * (matrix - np.diag(matrix.diagonal())).T
+    return matrix
+
+
+def _with_rows(numbers: Array, rows: int, width: int) -> Array:
+    if numbers.size != rows * width:
+        raise _bad(f"its sizes promise {rows * width:,} numbers, but {numbers.size:,} follow")
+    return numbers.reshape(rows, width)
 
 
 def _read_mat(data: bytes, variable: str | None) -> Any:
-    import scipy.io
+    # Importing SciPy takes a while, and few models need it.
+    from hadsl.model.matfiles import variables
 
     if data.startswith(b"MATLAB 7.3"):
         raise _bad("version 7.3 files are not read", "save it again with `save(FILE, '-v7')`")
-    stream: Any = io.BytesIO(data)
-    contents = {name: (shape, kind) for name, shape, kind in scipy.io.whosmat(stream)}
+    contents = variables(data)
     if variable is None and len(contents) == 1:
         [variable] = contents
     if variable is None:
         raise _bad(f"it holds {listed(list(contents)) or 'nothing'}", 'name one, as in `load("FILE.mat", "A")`')
     if variable not in contents:
         raise _bad(f"there is no `{variable}`{did_you_mean(variable, contents)}", f"it holds {listed(list(contents))}")
-    shape, kind = contents[variable]
-    if not kind.startswith(_NUMERIC_CLASSES):
-        raise _bad(f"`{variable}` is a {kind}, not a matrix of numbers", "save the matrices as variables of their own")
-    _check_size(shape)
-    return scipy.io.loadmat(stream, variable_names=[variable])[variable]
+    stored = contents[variable]
+    if not stored.kind.startswith(_NUMERIC_CLASSES):
+        hint = "save the matrices as variables of their own"
+        raise _bad(f"`{variable}` is a {stored.kind}, not a matrix of numbers", hint)
+    _check_size(stored.shape)
+    return stored.read()
 
 
 def _as_floats(found: Any) -> Array:
-    if hasattr(found, "check_format"):
-        found.check_format(full_check=True)
-    array = np.asarray(found.toarray() if hasattr(found, "toarray") else found)
+    array = np.asarray(found)
     if array.ndim > 2 or not array.size:
         raise _bad(f"it has {array.ndim} dimensions, and the most is two" if array.size else "it holds no numbers")
     if np.iscomplexobj(array) and array.imag.any():

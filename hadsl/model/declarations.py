@@ -5,12 +5,12 @@ looked up. That is what lets declarations come in any order.
 """
 
 import functools
-import itertools
 from collections.abc import Callable, Iterator
 from functools import partial
 
 import sympy
 
+from hadsl.model import homes
 from hadsl.model.algebra import of_symbol
 from hadsl.model.arguments import bind
 from hadsl.model.arrays import constant
@@ -20,12 +20,9 @@ from hadsl.model.problems import Abandoned, Invalid, over_limit
 from hadsl.model.scopes import (
     Definition,
     Entity,
-    Family,
-    Key,
     Place,
     Placed,
     Scope,
-    Space,
     Tag,
     Template,
     Unit,
@@ -36,13 +33,6 @@ from hadsl.model.settings import Settings
 from hadsl.syntax import limits, tree
 from hadsl.syntax.diagnostics import Span
 
-_SPACES: dict[type, Space] = {
-    tree.Location: "location",
-    tree.Component: "component",
-    tree.Unsafe: "spec",
-    tree.Require: "spec",
-}
-_SIZED = (tree.State, tree.Param, tree.Input)
 _IN_LIBRARY = (tree.Const, tree.Component, tree.Use, tree.For, tree.If, tree.Refusal)
 _STEPS_PER_INSTANCE = 30
 
@@ -53,7 +43,7 @@ class Expander:
     def __init__(self, evaluator: Evaluator, settings: Settings, source: tree.Source) -> None:
         self._evaluator, self._log = evaluator, evaluator.log
         self._copies = 0
-        self._keys = functools.cache(_keys_declared_by)
+        self._keys = functools.cache(homes.keys_declared_by)
         self.top = Unit("", Span(source.file, 1, 1, 1, 1))
         self.units: list[Unit] = []
         self.libraries: dict[str, Unit] = {source.file: self.top}
@@ -93,13 +83,13 @@ class Expander:
         if scope.unit.is_library:
             statements = tuple(statement for statement in statements if isinstance(statement, _IN_LIBRARY))
         scope.placed = [Placed(statement, scope) for statement in statements]
-        waiting = [placed for placed in scope.placed if _must_wait(placed)]
+        waiting = [placed for placed in scope.placed if homes.must_wait(placed)]
         for placed in reversed(waiting):
             for key in self._keys(placed.statement):
                 scope.pending.setdefault(key, []).append(partial(self._expand, placed))
         uses = [placed for placed in scope.placed if isinstance(placed.statement, tree.Use)]
         for placed in scope.placed:
-            if isinstance(placed.statement, tree.Declaration) and not _must_wait(placed):
+            if isinstance(placed.statement, tree.Declaration) and not homes.must_wait(placed):
                 self._expand(placed)
         for placed in uses + waiting:
             self._expand(placed)
@@ -115,7 +105,7 @@ class Expander:
                 self._evaluator.lazy.apart(partial(self._carry_out, placed))
             except (Invalid, Abandoned) as mistake:
                 if getattr(mistake, "code", "") != "duplicate-name" or isinstance(placed.statement, tree.Location):
-                    self._log.doubtful.update(_words_in(placed.statement))
+                    self._log.doubtful.update(homes.words_in(placed.statement))
                 raise
 
     def _carry_out(self, placed: Placed) -> None:
@@ -150,8 +140,8 @@ class Expander:
         self._count_copies(len(rounds), counters[0].span)
         for index in rounds:
             inner = Scope("for", scope.unit, scope)
-            value = constant(index)
-            inner.names["name", name.text] = Definition("counter", name.text, name.span, scope.unit, _unset, value)
+            counter = Definition("counter", name.text, name.span, scope.unit, partial(_number, index))
+            inner.names["name", name.text] = counter
             yield from self._rounds(counters[1:], inner)
 
     def _count_copies(self, count: int, span: Span) -> None:
@@ -174,12 +164,12 @@ class Expander:
     def _declare(self, statement: tree.Declaration, scope: Scope) -> Entity:
         name = statement.name
         indices: tuple[int, ...] = ()
-        if _is_indexed(statement, scope):
+        if homes.is_indexed(statement, scope):
             indices = tuple(self._evaluator.each(self._evaluator.whole, statement.subscripts, scope))
-        home = _home(statement, scope)
-        key = (_SPACES.get(type(statement), "name"), name.text)
+        home = homes.home_of(statement, scope)
+        key = homes.key_of(statement)
         full_name = scope.unit.full_name(indexed_name(name.text, indices))
-        _check_free(home, key, indices, name.span, scope)
+        homes.check_free(home, key, indices, name.span, scope)
         entity = self._entity(statement, scope, full_name, sizes=() if indices else statement.subscripts)
         home.declare(key, indices, entity)
         if home.kind != "unit":
@@ -241,7 +231,7 @@ class Expander:
 
     def _export_lets(self, unit: Unit) -> None:
         """A `let` that every location gives is seen outside them."""
-        given = [dict(_lets_in(place.scope)) for place in unit.places]
+        given = [dict(homes.lets_in(place.scope)) for place in unit.places]
         hidden = set(unit.scope.names)
         for (key, indices), first in given[0].items():
             if key not in hidden and all((key, indices) in lets for lets in given):
@@ -251,67 +241,5 @@ class Expander:
                 unit.outputs.append(output)
 
 
-def _unset(_: Definition) -> Value:
-    raise Abandoned
-
-
-def _is_indexed(statement: tree.Declaration, scope: Scope) -> bool:
-    """Outside a loop, the brackets of a state, a param or an input give its size."""
-    return bool(statement.subscripts) and (scope.is_in_loop or not isinstance(statement, _SIZED))
-
-
-def _must_wait(placed: Placed) -> bool:
-    statement = placed.statement
-    if isinstance(statement, tree.For | tree.If | tree.Location | tree.Refusal):
-        return True
-    return isinstance(statement, tree.Declaration) and _is_indexed(statement, placed.scope)
-
-
-def _home(statement: tree.Declaration, scope: Scope) -> Scope:
-    """A plain const stays in its block, and a plain `let` in its round of a loop. All else leaves `for` and `if`."""
-    if isinstance(statement, tree.Const | tree.Let) and not statement.subscripts:
-        return scope if isinstance(statement, tree.Const) else scope.outside("if")
-    return scope.outside("if", "for")
-
-
-def _keys_declared_by(statement: tree.Statement) -> frozenset[Key]:
-    if isinstance(statement, tree.For | tree.If):
-        inner = (*statement.body, *getattr(statement, "otherwise", ()))
-        stays = (tree.Const, tree.Let) if isinstance(statement, tree.For) else (tree.Const,)
-        leaving = [one for one in inner if not (isinstance(one, stays) and not one.subscripts)]
-        return frozenset(itertools.chain.from_iterable(map(_keys_declared_by, leaving)))
-    if isinstance(statement, tree.Declaration):
-        return frozenset([(_SPACES.get(type(statement), "name"), statement.name.text)])
-    return frozenset()
-
-
-def _words_in(statement: tree.Statement) -> Iterator[str]:
-    """What a statement that could not be expanded might have declared or given."""
-    for node in tree.walk([statement]):
-        if isinstance(node, tree.Declaration):
-            yield node.name.text
-        elif isinstance(node, tree.Flow | tree.StartValue | tree.StartRange):
-            yield from (name.text for name in tree.walk([node.target]) if isinstance(name, tree.Name))
-        if isinstance(node, tree.Statement):
-            yield type(node).__name__.lower()
-
-
-def _check_free(home: Scope, key: Key, indices: tuple[int, ...], span: Span, scope: Scope) -> None:
-    earlier = home.names.get(key)
-    if isinstance(earlier, Family) and indices:
-        earlier = earlier.members.get(indices)
-    if earlier is None:
-        return
-    name = indexed_name(key[1], indices)
-    if earlier.span == span and scope.is_in_loop:
-        hint = f"give it the loop's counter as an index, as in `{key[1]}[i]`"
-        raise Invalid("duplicate-name", f"`{name}` is declared in more than one round of the loop", span, hint)
-    first, second = sorted((earlier.span, span), key=lambda one: (one.line, one.column))
-    raise Invalid("duplicate-name", f"`{name}` is already declared on line {first.line}", second)
-
-
-def _lets_in(scope: Scope) -> Iterator[tuple[tuple[Key, tuple[int, ...]], Definition]]:
-    for key, entity in scope.names.items():
-        for indices, member in entity.members.items() if isinstance(entity, Family) else [((), entity)]:
-            if isinstance(member, Definition) and member.kind == "let":
-                yield (key, indices), member
+def _number(value: int, _: Definition) -> Value:
+    return constant(value)

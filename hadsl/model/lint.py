@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from hadsl.model.logic import FALSE
 from hadsl.model.problems import BLOCKS_FILE, Log
-from hadsl.model.system import Automaton
+from hadsl.model.system import Automaton, Output
 from hadsl.syntax import tree
 from hadsl.syntax.diagnostics import Span
 from hadsl.syntax.spelling import listed
@@ -19,30 +19,34 @@ _NOUNS = {
 }
 
 
-def warn_of_unused(source: tree.Source, log: Log) -> None:
+def warn_of_unused(source: tree.Source, outputs: Sequence[Output], log: Log) -> None:
     """Judged on the text, so a name counts as used even in the branch of an `if` that is not taken."""
     nodes = list(tree.walk(source.statements))
-    members = {node.name.text for node in nodes if isinstance(node, tree.Member)}
+    read_from_outside = {node.name.text for node in nodes if isinstance(node, tree.Member)}
+    shown = {output.name.rpartition(".")[2] for output in outputs}
 
     def check(name: tree.Name, noun: str, uses: Counter[str]) -> None:
-        if not (uses[name.text] > 0 or name.text in members or name.text.startswith("_")):
+        if not (uses[name.text] > 0 or name.text in read_from_outside or name.text.startswith("_")):
             hint = "remove it, or start its name with `_`"
             log.warn("unused-name", f"the {noun} `{name.text}` is never used", name.span, hint)
 
-    def check_block(statements: Sequence[tree.Statement], uses: Counter[str]) -> None:
+    def check_block(statements: Sequence[tree.Statement], uses: Counter[str], is_local: bool) -> None:
         for statement in statements:
-            if isinstance(statement, tree.Declaration) and type(statement) in _NOUNS:
-                check(statement.name, _NOUNS[type(statement)], uses)
             body = (*getattr(statement, "body", ()), *getattr(statement, "otherwise", ()))
+            match statement:
+                case tree.Let(name=name, subscripts=()) if is_local and name.text not in shown:
+                    check(name, "local `let`", uses)
+                case tree.Declaration(name=name) if type(statement) in _NOUNS:
+                    check(name, _NOUNS[type(statement)], uses)
             if isinstance(statement, tree.Component):
                 inside = _uses(list(tree.walk([statement])))
                 for parameter in statement.parameters:
                     check(parameter.name, "parameter", inside)
-                check_block(body, inside)
+                check_block(body, inside, is_local=False)
             else:
-                check_block(body, uses)
+                check_block(body, uses, is_local or not isinstance(statement, tree.If))
 
-    check_block(source.statements, _uses(nodes))
+    check_block(source.statements, _uses(nodes), is_local=False)
 
 
 def _uses(nodes: list[tree.Node]) -> Counter[str]:

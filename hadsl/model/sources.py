@@ -1,5 +1,6 @@
 """The files of a model: each is read once, from the overlay or the disk, and remembered."""
 
+import functools
 import os
 import posixpath
 from collections.abc import Mapping
@@ -16,6 +17,11 @@ from hadsl.syntax.parser import parse
 from hadsl.syntax.spelling import did_you_mean
 
 BLOCKS_PATH = Path(__file__).with_name("blocks.ha")
+
+
+@functools.cache
+def _shipped_blocks() -> tree.Source:
+    return parse(BLOCKS_PATH.read_text(encoding="utf-8"), BLOCKS_FILE)
 
 
 def file_beside(file: str, name: str) -> str:
@@ -43,7 +49,9 @@ class Sources:
         """Parse a file, and log its syntax errors."""
         if file in self.trees:
             return self.trees[file]
-        data = BLOCKS_PATH.read_bytes() if file == BLOCKS_FILE else self._read(file, span, limits.SOURCE_BYTES)
+        if file == BLOCKS_FILE:
+            return self.trees.setdefault(file, _shipped_blocks())
+        data = self._read(file, span, limits.SOURCE_BYTES)
         text = decode(data)
         if "\0" in text or text.lstrip().startswith("<"):
             hint = "`hadsl import` converts a SpaceEx model" if "sspaceex" in text else "a model is plain text"

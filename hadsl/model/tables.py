@@ -74,7 +74,9 @@ def _separator(lines: list[str]) -> str:
     for separator in ";\t|":
         if any(separator in line.strip("\t") for line in sample):
             return separator
-    if any(re.search(r"[0-9] +[-+.0-9]", line) for line in sample):
+    # Beside decimal points or times of day, a comma is no decimal mark.
+    has_commas = any("," in line and re.search(r"[.:]", line) for line in sample)
+    if not has_commas and any(re.search(r"[0-9] +[-+.0-9]", line) for line in sample):
         return " "
     return "," if any("," in line for line in sample) else "\t"
 
@@ -116,7 +118,7 @@ def _columns(header: list[str], body: list[_Row]) -> list[int]:
     width = max(len(row.cells) for row in body)
     # One more heading than numbers is a column left empty; a title with commas in it says nothing of the width.
     width += len(header) == width + 1 and width > 1
-    kept = []
+    kept: list[int] = []
     for index in range(width):
         cells = [row.cell(index) for row in body]
         filled = [cell for cell in cells if cell]

@@ -25,7 +25,7 @@ from hadsl.syntax.tokens import CONTEXTUAL_WORDS, OPERATORS, Token, terminal_for
 def parse(text: str, file: str) -> tree.Source:
     """Parse a file. Never raises: mistakes are in the result's `errors`, beside every statement that could be read."""
     tokens, end, errors = _scan(text, file)
-    if len(tokens) > limits.TOKENS:
+    if len(tokens) + len(errors) > limits.TOKENS:
         message = f"the file has more than {limits.TOKENS:,} words and signs"
         hint = "put large tables of numbers in a file, and `load` it"
         return tree.Source(file, (), (Diagnostic("error", "limit-exceeded", message, end, hint),), garbled=True)
@@ -53,6 +53,12 @@ def parse_expression(text: str, file: str) -> tree.Expression:
     return expression
 
 
+def tokens_of(text: str, file: str) -> list[Token]:
+    """The tokens as the parser gets them, with an END wherever a statement ends."""
+    tokens, end, _ = _scan(text, file)
+    return lay_out(tokens, end)
+
+
 class _KeepForeignText(PostLex):
     """Lark drops the terminals that no rule takes, unless a post-lexer asks for them."""
 
@@ -78,7 +84,8 @@ def _grammar() -> lark.Lark:
 def _scan(text: str, file: str) -> tuple[list[Token], Span, list[Diagnostic]]:
     """The tokens, the place where the text ends, and the comments written as in another language."""
     text = with_plain_lines(text)
-    tokens, errors = [], []
+    tokens: list[Token] = []
+    errors: list[Diagnostic] = []
     found: Any
     for found in _grammar().lex(with_plain_characters(text)):
         if len(tokens) + len(errors) > limits.TOKENS:
@@ -91,7 +98,7 @@ def _scan(text: str, file: str) -> tuple[list[Token], Span, list[Diagnostic]]:
             spelling = text[found.start_pos : found.end_pos] if found.type == "STRING" else found.value
             tokens.append(Token(found.type, spelling, span))
     last = next((token.span for token in reversed(tokens) if token.type != "END"), Span(file, 1, 1, 1, 1))
-    return tokens, replace(last, column=last.end_column, end_column=last.end_column + 1), errors[: limits.ERRORS]
+    return tokens, replace(last, column=last.end_column, end_column=last.end_column + 1), errors
 
 
 class _Reader:

@@ -13,8 +13,14 @@ def run(simulator):
     """Run a block named `b`, with the integral of its output as the state `area`."""
 
     def run(block, horizon, output="b.y"):
-        text = f'use "blocks.ha"\ninstance b = {block}\nstate area\narea\' = {output}\ninitial {{ area = 0 }}\nhorizon {horizon}'
-        result = simulator(text).simulate()
+        result = simulator(f"""
+            use "blocks.ha"
+            instance b = {block}
+            state area
+            area' = {output}
+            initial {{ area = 0 }}
+            horizon {horizon}
+        """).simulate()
         assert result.status == "horizon"
         return result
 
@@ -52,7 +58,7 @@ def test_anti_windup_holds_the_integral_near_the_limit(run):
 
 
 def test_state_space_with_two_inputs_and_outputs(run):
-    block = "StateSpace([1, 2], A = -eye(2), B = [[1, 1], [0, 1]], C = [[1, 0], [1, 1]], D = [[0, 0], [0, 1]], start = [3, 0])"
+    block = "StateSpace([1, 2], -eye(2), [[1, 1], [0, 1]], [[1, 0], [1, 1]], D = [[0, 0], [0, 1]], start = [3, 0])"
     # x = (3, 2 - 2 exp(-t))
     assert run(block, 1, "b.y[1]").final["area"] == pytest.approx(7 - 2 * (1 - exp(-1)))
 

@@ -6,6 +6,8 @@ import pytest
 import scipy.io
 import scipy.sparse
 
+from hadsl.model.datafiles import read_array
+from hadsl.model.problems import Invalid
 from hadsl.syntax.diagnostics import ModelError
 
 MATRIX = [[1.5, -2.25], [0.0, 4e-3]]
@@ -33,6 +35,7 @@ FILES = {
     "dense.mtx": saved(scipy.io.mmwrite, np.array(MATRIX)),
     "sparse.mtx": saved(scipy.io.mmwrite, scipy.sparse.coo_array(MATRIX)),
     "dense.mat": saved(scipy.io.savemat, {"A": MATRIX}),
+    "old.mat": saved(scipy.io.savemat, {"A": MATRIX}, format="4"),
     "sparse.MAT": saved(scipy.io.savemat, {"A": scipy.sparse.csc_array(MATRIX)}, do_compression=True),
 }
 
@@ -49,6 +52,7 @@ def test_every_form_gives_the_same_matrix(build, name):
         ("column.csv", "gain\n1.5\n2", ""),
         ("column.csv", "sep=;\n1,5\n2", ""),
         ("table.csv", "day,gain\nMon,1.5\nTue,2", ', "gain"'),
+        ("log.csv", "when,gain\n2024-03-01 10:00,1.5\n2024-03-01 10:05,2", ', "gain"'),
         ("two.mat", saved(scipy.io.savemat, {"A": MATRIX, "B": [[1.5], [2]]}), ', "B"'),
     ],
 )
@@ -92,3 +96,26 @@ def test_a_file_cut_short_is_refused(build, name):
     for _ in range(10):
         with pytest.raises(ModelError, match=name):
             build(MODEL.format(f'"{name}"'), files={name: FILES[name][: rng.randrange(len(FILES[name]) - 12)]})
+
+
+@pytest.mark.parametrize("symmetry", ["general", "symmetric", "skew-symmetric"])
+@pytest.mark.parametrize("form", [np.array, scipy.sparse.coo_array])
+def test_matrix_market_agrees_with_scipy(symmetry, form):
+    square = np.random.default_rng(0).integers(-2, 3, (4, 4)) / 4
+    matrix = {"general": square[:3], "symmetric": square + square.T, "skew-symmetric": square - square.T}[symmetry]
+    data = saved(scipy.io.mmwrite, form(matrix), symmetry=symmetry)
+    assert np.array_equal(read_array(data, "a.mtx", None), matrix)
+
+
+@pytest.mark.parametrize("name", ["a.npy", "dense.mat", "dense.mtx", "sparse.mtx"])
+def test_damage_never_crashes_the_process(name):
+    rng = random.Random(0)
+    refused = 0
+    for _ in range(150):
+        data = bytearray(FILES[name])
+        data[-rng.randrange(1, 80) % len(data)] = rng.choice([0, 57, rng.randrange(256)])
+        try:
+            assert np.isfinite(read_array(bytes(data), name, None)).all()
+        except Invalid:
+            refused += 1
+    assert refused > 10

@@ -106,7 +106,13 @@ def test_a_state_belongs_to_the_automaton_that_gives_its_flow(build):
 
 def test_an_outer_initial_overrides_an_instances(build):
     system = build("""
-        component C { state a, b; [a, b]' = 0; location p { when a > 1 goto q }; location q { when a < 0 goto p }; initial p { a = 1; b = 2 * a } }
+        component C {
+          state a, b
+          [a, b]' = 0
+          location p { when a > 1 goto q }
+          location q { when a < 0 goto p }
+          initial p { a = 1; b = 2 * a }
+        }
         instance c = C()
         initial c.q { c.a in [3, 4] }
     """)
@@ -120,7 +126,8 @@ def test_initial_values_and_cuts_are_in_terms_of_search_variables(build):
         param p in [0, 1]
         state x[2], y[2], z
         x' = 0; y' = 0; z' = 0
-        initial { z = sin(y[1]) + time + where(at main, 1, 0); y[1] = p + y[0]; y[0] in [0, 1]; x in [0, [1, 2]]; y[1] <= 1 }
+        initial { z = sin(y[1]) + time + where(at main, 1, 0); y[1] = p + y[0] }
+        initial { y[0] in [0, 1]; x in [0, [1, 2]]; y[1] <= 1 }
     """)
     assert [(one.name, one.upper) for one in system.search_variables] == [("p", (1,)), ("x", (1, 2)), ("y[0]", (1,))]
     assert texts(system.initial) == {"y[1]": "p + y[0]", "z": "sin(p + y[0]) + 1"}
@@ -177,7 +184,12 @@ def test_constant_conditions_guard_what_follows(build):
 
 def test_used_files_give_constants_and_components_only(build):
     files = {
-        "lib/parts.ha": 'use "../base.ha"\nconst k = 2\nconst A = load("k.csv")\ncomponent Gain(u) { let y = k * g * A[0] * u }\nstate ignored',
+        "lib/parts.ha": """
+            use "../base.ha"
+            const k = 2; const A = load("k.csv")
+            component Gain(u) { let y = k * g * A[0] * u }
+            state ignored
+        """,
         "lib/k.csv": "5",
         "base.ha": 'use "lib/parts.ha"\nconst g = 3',
     }

@@ -15,7 +15,8 @@ from hadsl.syntax.tokens import CONTEXTUAL_WORDS, RESERVED_WORDS
 SEEDS = [Path(__file__).parent / "seeds" / "everything.ha", EXAMPLES / "ball.ha", EXAMPLES / "nav1.ha"]
 PIECES = [
     *sorted(RESERVED_WORDS | CONTEXTUAL_WORDS),
-    *"( ) [ ] { } , ; : := = == != < >= ' \" .. . + - * / ^ @ % && # \n".split(" "),
+    *"()[]{},;:=<'\".+-*/^@%#\n",
+    *(":=", "==", "!=", ">=", "..", "&&"),
     *("0", "-1", "0.5", "1e308", "1e-320", "[]", "[1, 2]", "[[1]]", '"x"', "θ", "≤", "\0", "main", "eye(2)", "load"),
 ]
 

@@ -1,7 +1,7 @@
 const spare = 1
 const _kept = 1
 param idle in [0, 1]
-location home { }
+location home { let aside = 1 }
 for i in 1..3 { location island[i] { } }
 initial home
 require early: x <= 1
