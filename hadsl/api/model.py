@@ -44,6 +44,11 @@ def load(path: FilePath, *, set: Settings | None = None, horizon: float | None =
     return Model(Subject(compiled, Origin(next(iter(compiled.files)), compiled.files, settings, horizon)))
 
 
+def rebuild(origin: Origin) -> Model:
+    """Compile the files that `origin` holds."""
+    return Model(Subject.rebuilt(origin))
+
+
 def subject_of(model: Model) -> Subject:
     """A model's insides, for the rest of hadsl."""
     return model._subject
@@ -57,6 +62,9 @@ class Model:
 
     def __repr__(self) -> str:
         return f"<hadsl.Model {self.name!r}, specs {list(self.specs)}>"
+
+    def __reduce__(self) -> tuple[Callable[[Origin], Model], tuple[Origin]]:
+        return rebuild, (self._subject.origin,)
 
     @property
     def name(self) -> str:

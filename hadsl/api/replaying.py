@@ -1,23 +1,23 @@
 """Running the witnesses of a result file again, on the stored model or on an edited one."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
-from hadsl.api.model import FilePath, Model, load, subject_of
+from hadsl.api.model import FilePath, Model, load, rebuild, subject_of
 from hadsl.report import result_file
 from hadsl.report.files import refusal
 from hadsl.report.result_file import ResultFile, StoredResult
 from hadsl.report.subject import Subject
-from hadsl.report.text import number, suggestion
+from hadsl.report.text import listing, number, shorten, suggestion
 from hadsl.runtime.arrays import Value
 from hadsl.runtime.results import Simulation
 from hadsl.runtime.simulator import Simulator
 from hadsl.runtime.space import SearchSpace
-from hadsl.syntax.diagnostics import Diagnostic
+from hadsl.syntax.diagnostics import Diagnostic, ModelError
 from hadsl.syntax.spelling import listed
 
 # Machines round differently, and a run with many jumps magnifies that.
@@ -54,23 +54,41 @@ def replay(path: FilePath, *, spec: str | None = None, model: Model | FilePath |
 
     A model given as a path gets the stored settings; a loaded one keeps its own.
     """
-    return replay_stored(result_file.read(Path(path)), spec, model)
+    stored, findings = result_file.read(Path(path)), list[Diagnostic]()
+    if model is not None and not isinstance(model, Model):
+        model = load_edited(stored, model, {}, None, findings)
+    return replay_stored(stored, spec, model, findings)
 
 
-def replay_stored(stored: ResultFile, spec: str | None, edited: Model | FilePath | None) -> Replay:
+def load_edited(
+    stored: ResultFile, path: FilePath, settings: Mapping[str, str], horizon: float | None, findings: list[Diagnostic]
+) -> Model:
+    """Compile with the stored settings that still name something, and with `settings` and `horizon` over them."""
+    kept = {name: value for name, value in stored.origin.settings.items() if name not in settings}
+    horizon = horizon or stored.origin.horizon
+    try:
+        model = load(path, set={**kept, **settings}, horizon=horizon)
+    except ModelError as error:
+        unknown = [found.message.split("`")[1] for found in error.diagnostics if found.code == "unknown-setting"]
+        if not (gone := [name for name in unknown if kept.pop(name, None)]):
+            raise
+        findings.append(Diagnostic("note", "unused-value", f"the model has no {listed(gone)} to set any more"))
+        model = load(path, set={**kept, **settings}, horizon=horizon)
+    if kept:
+        shown = listing([shorten(f"{name}={value}", 40) for name, value in kept.items()])
+        message = f"the search ran with the settings {shown}, which override the model here too"
+        findings.append(Diagnostic("note", "stored-settings", message))
+    return model
+
+
+def replay_stored(stored: ResultFile, spec: str | None, edited: Model | None, findings: list[Diagnostic]) -> Replay:
     chosen = [result for result in stored.results if spec in (None, result.spec)]
     if not chosen:
         hint = suggestion(spec or "", [result.spec for result in stored.results])
         raise refusal("unknown-spec", f"the file has no result for `{spec}`", hint)
-    if edited is None:
-        model = Model(Subject.rebuilt(stored.origin))
-    elif isinstance(edited, Model):
-        model = edited
-    else:
-        model = load(edited, set=stored.origin.settings, horizon=stored.origin.horizon)
-
+    model = edited or rebuild(stored.origin)
     subject = subject_of(model)
-    findings = list(_changed_inputs(stored, subject.simulator))
+    findings += _changed_inputs(stored, subject.simulator)
     results = tuple(_run_again(subject, result, findings) for result in chosen)
     if edited is None:
         findings += (_differs(result) for result in results if not result.reproduced)

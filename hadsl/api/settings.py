@@ -22,10 +22,15 @@ def as_expressions(settings: Settings) -> dict[str, str]:
 
 def as_values(settings: Settings, compiled: Compiled) -> dict[str, Value]:
     """Each value as a float or an array. An expression may use the model's consts."""
-    return {
+    values = {
         name: _numbers(name, _evaluate(value, compiled) if isinstance(value, str) else value)
         for name, value in settings.items()
     }
+    for variable in compiled.simulator.space.variables:
+        # One knot is a constant signal, as it is in a setting.
+        if variable.interpolation in ("linear", "pchip") and np.shape(values.get(variable.name, 0)) == (1,):
+            values[variable.name] = np.ravel(values[variable.name]).item()
+    return values
 
 
 def _literal(name: str, value: ArrayLike) -> str:

@@ -48,7 +48,8 @@ def check(
     """Find mistakes, and judge the assumptions behind the search."""
     from hadsl.cli import checking, loading
 
-    return checking.check(context.obj, loading.load(context.obj, model, settings, horizon), explain, strict)
+    loaded = loading.load(context.obj, model, assignments("--set", settings), horizon)
+    return checking.check(context.obj, loaded, explain, strict)
 
 
 @app.command("compile")
@@ -63,7 +64,8 @@ def compile_(
     """Write the Python module that runs a model."""
     from hadsl.cli import loading, writing
 
-    return writing.write_module(context.obj, loading.load(context.obj, model, settings, horizon), out)
+    loaded = loading.load(context.obj, model, assignments("--set", settings), horizon)
+    return writing.write_module(context.obj, loaded, out)
 
 
 @app.command()
@@ -85,7 +87,7 @@ def simulate(
     from hadsl.cli import loading, simulating, writing
 
     files = writing.Files(csv=csv, plot=plot, signals=signals, phase=phase)
-    loaded = loading.load(context.obj, model, settings, horizon)
+    loaded = loading.load(context.obj, model, assignments("--set", settings), horizon)
     return simulating.simulate(context.obj, loaded, files, spec, gradient, sensitivity)
 
 
@@ -120,8 +122,8 @@ def falsify(
 
     files = writing.Files(out=out, report=report, csv=csv, plot=plot, signals=signals, phase=phase)
     starts = assignments("--start", start)
-    loaded = loading.load(context.obj, model, settings, horizon)
-    files.verify(loaded)
+    loaded = loading.load(context.obj, model, assignments("--set", settings), horizon)
+    falsifying.prepare(context.obj, loaded, files)
     with falsifying.stoppable(files), progress.shown_on(context.obj.messages) as listener:
         campaign = loaded.falsify(
             spec,

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from hadsl import cache
+from hadsl.api.assumptions import notices
 from hadsl.api.model import Model, subject_of
 from hadsl.cli.output import Exit, Output
 from hadsl.cli.writing import Files
@@ -17,6 +18,12 @@ from hadsl.syntax.diagnostics import ModelError
 # Past this length, the command that replays a witness names a file instead of listing the values.
 _LONGEST_COMMAND = 240
 _RESULTS_KEPT = 100
+
+
+def prepare(output: Output, model: Model, files: Files) -> None:
+    """Say now what should not wait for the end of a long search."""
+    files.verify(model)
+    output.diagnose(notices(subject_of(model).compiled))
 
 
 @contextlib.contextmanager

@@ -39,8 +39,11 @@ def _attempt(arguments: Sequence[str], output: Output) -> int:
         return Exit.UNUSABLE
     except (KeyboardInterrupt, typer.Abort):
         code = Exit.INTERRUPTED
+    except SystemExit as stop:
+        # Typer answers a closed pipe with 1, which here means a counterexample.
+        code = Exit.DONE if isinstance(stop.__context__, BrokenPipeError) else stop.code
     except Exception as error:
-        if os.environ.get("HADSL_DEBUG"):
+        if os.environ.get("HADSL_DEBUG") and not isinstance(error, typer.TyperException):
             raise
         output.diagnose([_explain(error)])
         return Exit.UNUSABLE

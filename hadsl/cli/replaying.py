@@ -2,17 +2,17 @@
 
 from pathlib import Path
 
-from hadsl.api.model import Model, load, subject_of
-from hadsl.api.replaying import Replayed, replay_stored
+from hadsl.api.model import subject_of
+from hadsl.api.replaying import Replayed, load_edited, replay_stored
+from hadsl.cli import loading
 from hadsl.cli.output import Exit, Output
 from hadsl.cli.simulating import show_run
 from hadsl.cli.writing import Files
 from hadsl.report import result_file
 from hadsl.report.files import refusal
-from hadsl.report.result_file import ResultFile
 from hadsl.report.summary import most_telling
-from hadsl.report.text import listing, number, shorten
-from hadsl.runtime.jit import on_compile
+from hadsl.report.text import number
+from hadsl.syntax.diagnostics import Diagnostic
 
 
 def replay(
@@ -26,15 +26,18 @@ def replay(
 ) -> Exit:
     if edited is None and (settings or horizon):
         raise refusal("usage", "--set and --horizon apply to the model that --model names", "add --model FILE.ha")
-    on_compile(output.tell)
+    loading.announce_compiling()
     stored = result_file.read(path)
     if edited is None:
+        # Even a diagnostic must not quote a file on this disk that the result file names.
         output.origin = stored.origin
-    model = edited and _load_edited(output, stored, edited, settings, horizon)
-    outcome = replay_stored(stored, spec, model)
+    findings: list[Diagnostic] = []
+    model = load_edited(stored, edited, settings, horizon, findings) if edited else None
+    outcome = replay_stored(stored, spec, model, findings)
+    output.origin = subject_of(outcome.model).origin
     files.verify(outcome.model, keep=[path])
 
-    output.diagnose(outcome.diagnostics)
+    output.diagnose([*(model.warnings if model else ()), *outcome.diagnostics])
     shown = most_telling(outcome.results)
     show_run(output, outcome.model, shown.simulation)
     output.fields.update(spec=shown.spec, falsified=outcome.falsified, replayed=list(map(_document, outcome.results)))
@@ -43,19 +46,6 @@ def replay(
         output.say(*_verdict(result, edited is not None, result is shown and len(outcome.results) > 1))
     files.write_run(output, outcome.model, shown.simulation, shown.spec)
     return Exit.FOUND if outcome.falsified else Exit.DONE
-
-
-def _load_edited(
-    output: Output, stored: ResultFile, path: Path, settings: dict[str, str], horizon: float | None
-) -> Model:
-    kept = {name: value for name, value in stored.origin.settings.items() if name not in settings}
-    if kept:
-        shown = listing([shorten(f"{name}={value}", 40) for name, value in kept.items()])
-        output.tell(f"Using the stored settings {shown}; --set replaces one.")
-    model = load(path, set={**kept, **settings}, horizon=horizon or stored.origin.horizon)
-    output.origin = subject_of(model).origin
-    output.diagnose(model.warnings)
-    return model
 
 
 def _document(result: Replayed) -> dict[str, object]:

@@ -6,12 +6,10 @@ import warnings
 from typing import Any
 
 import matplotlib
-import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from hadsl.report.text import number
-from hadsl.runtime.arrays import Floats
 from hadsl.runtime.results import Score
 
 RUN = "#1f62b5"
@@ -19,7 +17,6 @@ VIOLATION = "#c62828"
 NEAREST = "#b26a00"
 INITIAL = "#2e8b57"
 GUARD = "#77808c"
-LARGEST = 1e150
 
 _STYLE: dict[Any, Any] = {
     "font.size": 9,
@@ -50,14 +47,9 @@ def styled() -> contextlib.AbstractContextManager[None]:
     return matplotlib.rc_context(_STYLE)
 
 
-def drawable(values: Floats) -> Floats:
-    """With gaps for the values of a diverged run that would overflow an axis."""
-    return np.where(np.abs(values) < LARGEST, values, np.nan)
-
-
 def line_width(jumps: int) -> float:
     """A run that turns thousands of times would be a blot at full width."""
-    return 1.4 if jumps <= 200 else 0.5
+    return 1.4 if jumps <= 200 else 0.7
 
 
 def colour_of(score: Score) -> str:

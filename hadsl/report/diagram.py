@@ -20,6 +20,9 @@ _MOST_BOXES = 64
 # Up to this many boxes, the arrows have room for their guards.
 _FEW_BOXES = 4
 _CHARACTER_WIDTH = 7.4
+# In pixels across and down: the size to aim at, and the least and most room between boxes.
+_PAGE = np.array([860, 560])
+_ROOM_BETWEEN = ([72, 66], [250, 150])
 _GUARD = re.compile(r"(?:when )?(.*?) ?\bgoto\b.*")
 
 # Whether the run comes here up to the deciding time, only after it, or never.
@@ -69,8 +72,9 @@ def draw(
     statements = _statements(automaton, shown, origin)
     half = np.array([max(36, 10 + _CHARACTER_WIDTH * max(map(len, names)) / 2), 16])
     few = len(shown) <= _FEW_BOXES
-    spacing = 2 * half + ([150, 150] if few else [72, 66])
-    centres = layout.arrange(names, statements) * spacing
+    places = layout.arrange(names, statements)
+    room = np.clip(_PAGE / (np.ptp(places, axis=0) + 1) - 2 * half, *_ROOM_BETWEEN)
+    centres = places * (2 * half + room)
 
     first_visit = {place: step for step, place in reversed(list(enumerate(path)))}
     boxes = [

@@ -57,6 +57,8 @@ def _same_file(first: Path | str, second: Path | str) -> bool:
         return os.path.samefile(first, second)
     except OSError:
         return os.path.realpath(first) == os.path.realpath(second)
+    except ValueError:
+        return False
 
 
 def _is_stream(path: Path) -> bool:

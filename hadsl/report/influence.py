@@ -5,11 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from hadsl.report.text import number
-from hadsl.runtime.arrays import Values
+from hadsl.runtime.arrays import Floats, Values
 from hadsl.runtime.simulator import Simulator
 
 # Within this share of its range, a value is at the end of it.
 _AT_END = 1e-9
+_ROUNDING = 1e-12
 
 
 class Influence(NamedTuple):
@@ -44,13 +45,19 @@ def influences(simulator: Simulator, spec: str, values: Values) -> list[Influenc
     if not space.size:
         return []
     point = space.point(values)
-    gradient = simulator.objective(spec).gradient(point)
-    useful = gradient is not None and np.isfinite(gradient).all() and gradient.any()
-    slopes = gradient.tolist() if gradient is not None and useful else [None] * space.size
+    slopes = _slopes(simulator.objective(spec).gradient(point), space.upper - space.lower)
     times = _input_times(simulator)
     columns = zip(space.labels, point.tolist(), space.lower.tolist(), space.upper.tolist(), slopes, strict=True)
     found = (Influence(*column, times.get(column[0], "")) for column in columns)
     return sorted(found, key=lambda influence: -influence.weight)
+
+
+def _slopes(gradient: Floats | None, ranges: Floats) -> list[float | None]:
+    """All None unless the gradient tells the values apart. What is only rounding becomes 0."""
+    if gradient is None or not gradient.any():
+        return [None] * len(ranges)
+    weights = np.abs(gradient) * ranges
+    return list(np.where(weights > _ROUNDING * weights.max(), gradient, 0.0).tolist())
 
 
 def _input_times(simulator: Simulator) -> dict[str, str]:

@@ -55,7 +55,7 @@ def _by_stress(size: int, links: Collection[tuple[int, int]]) -> Floats:
     for source, target in links:
         adjacent[source, target] = 1
     hops = shortest_path(adjacent, directed=False, unweighted=True)
-    hops[np.isinf(hops)] = hops[np.isfinite(hops)].max() + 1
+    hops[np.isinf(hops)] = 2
     np.fill_diagonal(hops, np.inf)
     solve = np.linalg.pinv(_laplacian(hops**-2.0))
     points = _ring(size)

@@ -23,7 +23,7 @@ _PADDING = 0.07
 
 
 def draw(axes: Axes, scene: Scene, names: Sequence[str]) -> None:
-    path = np.array([scene.columns[name] for name in names])
+    path = np.array([scene.drawable(name) for name in names])
     plane = Plane.of(scene, names)
     low, high = _bounds(path)
     if plane:
@@ -42,8 +42,8 @@ def draw(axes: Axes, scene: Scene, names: Sequence[str]) -> None:
 
 
 def _bounds(points: Floats) -> tuple[Floats, Floats]:
-    """Of the drawable points, and never of no width."""
-    points = points[:, (np.abs(points) < canvas.LARGEST).all(axis=0)]
+    """Of the finite points, and never of no width."""
+    points = points[:, np.isfinite(points).all(axis=0)]
     low, high = (points.min(axis=1), points.max(axis=1)) if points.size else (np.zeros(2), np.zeros(2))
     spare = np.where(high - low > 1e-12 * np.abs(high), 0.0, np.where(high == 0, 1.0, 0.1 * np.abs(high)))
     return low - spare, high + spare
@@ -69,7 +69,8 @@ def _draw_sets(axes: Axes, plane: Plane, grid: Grid) -> None:
     for line in plane.guards(grid):
         axes.plot(*line, color=canvas.GUARD, linewidth=0.7, linestyle=(0, (5, 3)), label="guard or invariant")
     unsafe = plane.scene.unsafe
-    if not unsafe:
+    # A spec with no condition is about locations alone.
+    if not unsafe or not plane.scene.gaps:
         return
     name = "unsafe set"
     if unsafe.during:
@@ -88,12 +89,11 @@ def _draw_sets(axes: Axes, plane: Plane, grid: Grid) -> None:
 def _draw_run(axes: Axes, scene: Scene, path: Floats) -> None:
     if not path.size:
         return
-    path = canvas.drawable(path)
     # The two rows of a jump, or of a step in an input, have one time.
     jumps = np.flatnonzero(
         (np.diff(scene.trace.time) == 0) & np.isin(scene.trace.time[1:], [j.time for j in scene.run.jumps])
     )
-    resets = jumps[(path[:, jumps] != path[:, jumps + 1]).any(axis=0)]
+    resets = jumps[(np.abs(path[:, jumps] - path[:, jumps + 1]) > 0).any(axis=0)]
     axes.plot(
         *np.insert(path, resets + 1, np.nan, axis=1),
         color=canvas.RUN,

@@ -5,6 +5,7 @@ import binascii
 import hashlib
 import json
 import math
+import os
 import sys
 from dataclasses import dataclass
 from pathlib import Path
@@ -62,13 +63,17 @@ def encode(campaign: Falsification, origin: Origin, simulator: Simulator) -> str
         "inputs": inputs,
         "model": {
             "name": simulator.name,
-            "path": origin.path,
+            "path": _portable(origin.path),
             "set": origin.settings,
             "horizon": origin.horizon,
-            "files": {name: _encode_file(content) for name, content in origin.files.items()},
+            "files": {_portable(name): _encode_file(content) for name, content in origin.files.items()},
         },
     }
     return documents.dumps(document, indent=1) + "\n"
+
+
+def _portable(path: str) -> str:
+    return path.replace(os.sep, "/")
 
 
 def _knot_times(interpolation: str | None, values: int, horizon: float) -> list[float]:

@@ -22,6 +22,9 @@ from hadsl.runtime.space import SearchSpace
 
 Flags = NDArray[np.bool_]
 
+# Beyond this, the arithmetic of an axis overflows.
+_LARGEST = 1e150
+
 
 class Points(NamedTuple):
     """The arguments of a blueprint's functions. `x` has the shape (states, points), and the others broadcast."""
@@ -102,6 +105,14 @@ class Scene:
     @cached_property
     def columns(self) -> dict[str, Floats]:
         return columns(self.trace)
+
+    def drawable(self, column: str) -> Floats:
+        """A column without the last values of a run that blows up, which would flatten all the others."""
+        values, most = self.columns[column], _LARGEST
+        if self.run.status == "diverged" and not (self.score and self.score.falsified):
+            earlier = np.abs(values[self.trace.time <= 0.95 * self.run.time])
+            most = min(10 * earlier.max(initial=0), most) or most
+        return np.where(np.abs(values) <= most, values, np.nan)
 
     @cached_property
     def points(self) -> Points:

@@ -26,7 +26,7 @@ def draw(axes: Axes, scene: Scene, name: str, columns: Sequence[str], with_limit
     width = canvas.line_width(0 if name in scene.blueprint.inputs else len(scene.run.jumps))
     for column, shade in zip(shown, shades, strict=True):
         colour, weight = (canvas.RUN, width) if len(shown) == 1 else (shade, 0.5)
-        axes.plot(time, canvas.drawable(scene.columns[column]), color=colour, linewidth=weight)
+        axes.plot(time, scene.drawable(column), color=colour, linewidth=weight)
     for variable in scene.blueprint.search_variables:
         if variable.kind == "input" and variable.name == name:
             axes.update_datalim([(0, variable.lower[0]), (0, variable.upper[0])])
@@ -74,7 +74,7 @@ def limits(signal: Floats, gaps: Sequence[Floats]) -> Iterator[float]:
 
 
 def _root(signal: Floats, gap: Floats) -> float | None:
-    if not (signal.size and (np.abs([signal, gap]) < canvas.LARGEST).all()):
+    if not (signal.size and np.isfinite([signal, gap]).all()):
         return None
     low, high = signal.argmin(), signal.argmax()
     if signal[low] == signal[high] or gap[low] == gap[high]:

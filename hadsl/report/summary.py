@@ -67,13 +67,19 @@ class Summary:
 
     @property
     def values(self) -> list[str]:
-        shown = self.influences if len(self.influences) <= _MOST_VALUES + 2 else self.influences[:_MOST_VALUES]
+        shown = self.influences
+        if len(shown) > _MOST_VALUES + 2:
+            shown = [value for value in shown[:_MOST_VALUES] if value.slope != 0]
         settings = [f"{value.label} = {number(value.value)}" for value in shown]
         width = max(map(len, settings), default=0) + 2
         lines = [setting.ljust(width) + value.where for setting, value in zip(settings, shown, strict=True)]
-        if hidden := len(self.influences) - len(shown):
-            order = "lie nearer the centre" if shown[0].slope is None else "matter less, by gradient times range"
-            lines.append(f"and {hidden:,} more that {order}")
+        if hidden := self.influences[len(shown) :]:
+            reasons: dict[float | None, str] = {
+                None: "lie no farther from their centres",
+                0: "have no effect near this point",
+            }
+            reason = reasons.get(hidden[0].slope, "matter less, by gradient times range")
+            lines.append(f"and {len(hidden):,} more that {reason}")
         return lines
 
 
@@ -96,7 +102,7 @@ def path_lines(blueprint: Blueprint, jumps: Sequence[Jump], until: float | None,
     before = [jump for jump in jumps if until is None or jump.time <= until]
     ranked = route.ranked(blueprint, jumps, statement)
     lines = []
-    for index in sorted(ranked[:_MOST_AUTOMATA]):
+    for index in ranked[:_MOST_AUTOMATA] if len(ranked) > _MOST_AUTOMATA else sorted(ranked):
         name = blueprint.automata[index].name
         lines.append((f"{name}: " if name else "") + route.describe(route.visits(blueprint, index, before)))
     if hidden := ranked[_MOST_AUTOMATA:]:
