@@ -4,15 +4,12 @@ A sample almost never grazes. But between two runs that take different edges the
 bisection closes in on it: the speed falls as the square root of the distance.
 """
 
-from collections.abc import Collection, Hashable, Iterator
+from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import dataclass
 from itertools import islice, pairwise
 
-from hadsl.analysis.judgement import family
 from hadsl.analysis.runs import EdgeId, Jump
-from hadsl.analysis.scope import Place
 from hadsl.analysis.trials import Trial, Trials
-from hadsl.model.system import Edge
 
 # A crossing this much slower than the same jump of another run is a graze.
 _GRAZE = 1e-4
@@ -24,8 +21,6 @@ _PATIENCE = 16
 
 @dataclass(frozen=True, slots=True)
 class Crossing:
-    place: Place
-    edge: Edge
     trial: Trial
     time: float
     speed: float
@@ -37,8 +32,8 @@ class Crossing:
         return not self.is_graze, self.speed
 
 
-def slowest_crossings(trials: Trials, suspects: Collection[Place]) -> dict[Place, Crossing]:
-    """For each of the suspects that some run leaves through a surface."""
+def slowest_crossings(trials: Trials, suspects: Mapping[EdgeId, Hashable]) -> dict[EdgeId, Crossing]:
+    """For each suspect edge that a run takes through a surface. `suspects` gives its family, which needs one graze."""
     record = _Record(suspects)
     for trial in trials.samples:
         record.add(trial)
@@ -50,29 +45,28 @@ def slowest_crossings(trials: Trials, suspects: Collection[Place]) -> dict[Place
 
 
 class _Record:
-    def __init__(self, suspects: Collection[Place]) -> None:
-        self._suspects = {(place.number, place.index): place for place in suspects}
+    def __init__(self, suspects: Mapping[EdgeId, Hashable]) -> None:
+        self._suspects = suspects
         self._fastest: dict[tuple[EdgeId, int], float] = {}
         self._grazed: set[Hashable] = set()
-        self.slowest: dict[Place, Crossing] = {}
+        self.slowest: dict[EdgeId, Crossing] = {}
 
     def add(self, trial: Trial) -> None:
         for index, jump in enumerate(trial.run.jumps):
             edge, speed = jump.edge, jump.speed
-            if speed is None or (place := self._suspects.get(edge[:2])) is None:
+            if speed is None or edge not in self._suspects:
                 continue
             # Like is compared with like: the crossings of a damped swing also get slower, but in every run.
             fastest = self._fastest[edge, index] = max(speed, self._fastest.get((edge, index), 0.0))
-            is_graze, known = speed <= _GRAZE * fastest, self.slowest.get(place)
-            if known is None or (not is_graze, speed) < known.rank:
-                self.slowest[place] = Crossing(place, place.location.edges[edge[2]], trial, jump.time, speed, is_graze)
-            if is_graze:
-                self._grazed.add(family(place))
+            crossing = Crossing(trial, jump.time, speed, is_graze=speed <= _GRAZE * fastest)
+            if edge not in self.slowest or crossing.rank < self.slowest[edge].rank:
+                self.slowest[edge] = crossing
+            if crossing.is_graze:
+                self._grazed.add(self._suspects[edge])
 
     def is_open(self, jump: Jump) -> bool:
-        """Whether the jump leaves a suspect, in whose family no graze is known yet."""
-        place = self._suspects.get(jump.edge[:2])
-        return place is not None and jump.speed is not None and family(place) not in self._grazed
+        """Whether the jump is along a suspect, in whose family no graze is known yet."""
+        return jump.speed is not None and jump.edge in self._suspects and self._suspects[jump.edge] not in self._grazed
 
 
 def _forks(samples: list[Trial]) -> Iterator[tuple[Trial, Trial]]:

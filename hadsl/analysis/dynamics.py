@@ -80,14 +80,14 @@ class Dynamics:
         marginal = [each for each in outcomes if each.spectrum.behaviour == "marginal"]
         for alike in _resonant(marginal):
             for chain in chains(self.jacobian, [each.states for each in alike]):
-                outcomes.append(self._numeric(chain) if self._is_constant(chain) else _unknown(chain))
+                outcomes.append(self._numeric(chain, is_loop=False) if self._is_constant(chain) else _unknown(chain))
         # Blocks that are stable apart can be unstable together if a coupling has no bound, or if a flow has a step.
         outcomes += [_unknown([state]) for state in self.jacobian if not self._is_lipschitz(state)]
         return max(outcomes, key=lambda each: each.severity, default=Outcome(Spectrum("decays")))
 
     def _block(self, block: Block) -> Outcome:
         if self._is_constant(block):
-            return self._numeric(block)
+            return self._numeric(block, is_loop=True)
         measure = self._measure(block)
         if measure <= 0:
             return Outcome(Spectrum("decays" if measure < 0 else "marginal"), block)
@@ -95,9 +95,9 @@ class Dynamics:
             return self._hurwitz(block)
         return _unknown(block)
 
-    def _numeric(self, block: Block) -> Outcome:
+    def _numeric(self, block: Block, is_loop: bool) -> Outcome:
         self.solver.effort.spend(10 + len(block) ** 3 // 2000)
-        return Outcome(spectrum_of(self._matrix(block, {})), block)
+        return Outcome(spectrum_of(self._matrix(block, {}), is_irreducible=is_loop), block)
 
     def _entries(self, block: Block) -> Iterator[tuple[int, int, Scalar]]:
         columns = {state: index for index, state in enumerate(block)}

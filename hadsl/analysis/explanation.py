@@ -36,13 +36,15 @@ _LEGEND = Section(
 
 def explanation_of(motion: Motion) -> tuple[Section, ...]:
     """One section for each family of locations, which its first member stands for."""
-    explainer = _Explainer(motion)
+    explainer = Explainer(motion)
     sections = [explainer.section(places) for places in grouped(motion.scope.all_places(), family)]
     has_surfaces = any(any(surfaces_of(motion, place)) for place in motion.scope.all_places())
     return (*([_LEGEND] if has_surfaces else []), *(section for section in sections if section.lines))
 
 
-class _Explainer:
+class Explainer:
+    """The lines about one flow, edge or surface. The editor shows the same ones."""
+
     def __init__(self, motion: Motion) -> None:
         self._motion, self._scope = motion, motion.scope
         self._order = {state: index for index, state in enumerate(self._scope.system.state_symbols)}
@@ -51,26 +53,26 @@ class _Explainer:
 
     def section(self, places: Sequence[Place]) -> Section:
         first = places[0]
-        lines = list(self._flow(first))
+        lines = list(self.flow(first))
         surfaces = (surface for place in places for surface in surfaces_of(self._motion, place))
         for surface, *_ in grouped((each for each in surfaces if each.kind != "guard"), lambda each: each.span):
             lines.append(f"{surface.kind.capitalize()} on line {surface.span.line}{_if_other(surface.place, first)}")
-            lines += _indented(self._surface(surface.place, surface.gap))
+            lines += _indented(self.surface(surface.place, surface.gap))
         edges = ((place, edge) for place in places for edge in place.location.edges)
         for (place, edge), *_ in grouped(edges, lambda pair: pair[1].span):
             target = place.automaton.locations[edge.target].name
             lines.append(f"Edge on line {edge.span.line}{_if_other(place, first)}, to `{target}`")
-            lines += _indented(self._edge(place, edge))
+            lines += _indented(self.edge(place, edge))
         return Section(f"Derivatives{within(places)}", tuple(lines))
 
-    def _flow(self, place: Place) -> Iterator[str]:
+    def flow(self, place: Place) -> Iterator[str]:
         if _is_too_large(place.flows.values()):
             yield f"Jacobian of the flow: {_TOO_LARGE}"
         elif place.flows:
             jacobian = {state: gradient(flow, self._order) for state, flow in place.flows.items()}
             yield from self._matrix("Jacobian of the flow", jacobian, rest=None)
 
-    def _edge(self, place: Place, edge: Edge) -> Iterator[str]:
+    def edge(self, place: Place, edge: Edge) -> Iterator[str]:
         if _is_too_large(reset.value for reset in edge.resets):
             yield f"Jacobian of the reset: {_TOO_LARGE}"
             return
@@ -80,7 +82,7 @@ class _Explainer:
         before, after = self._flows(place), self._flows(self._scope.places[place.number][edge.target])
         distinct = grouped(gaps, surface_key)
         for gap, *_ in distinct[:_MOST_LISTED]:
-            yield from self._surface(place, gap)
+            yield from self.surface(place, gap)
             if size_of([gap]) * max(1, len(edge.resets)) > _LARGEST_SALTATION:
                 yield f"  saltation matrix: {_TOO_LARGE}"
                 continue
@@ -100,7 +102,7 @@ class _Explainer:
             for state, flow in each.flows.items()
         }
 
-    def _surface(self, place: Place, gap: Scalar) -> Iterator[str]:
+    def surface(self, place: Place, gap: Scalar) -> Iterator[str]:
         gap = scaled(gap, upright(gap))
         yield f"surface g = {_text(gap)}"
         if _is_too_large([gap]):

@@ -24,17 +24,18 @@ class Spectrum(NamedTuple):
     frequencies: tuple[float, ...] = ()
 
 
-def spectrum_of(matrix: Floats) -> Spectrum:
+def spectrum_of(matrix: Floats, is_irreducible: bool = False) -> Spectrum:
+    """A matrix is irreducible if each state reads each other one, through however many more."""
     if not np.isfinite(matrix).all():
         return Spectrum("unknown")
     if len(matrix) == 1:
         rate = float(matrix[0, 0])
         return Spectrum("grows" if rate > 0 else "decays" if rate < 0 else "marginal", rate, (0.0,))
-    if _is_dominant(matrix) or _is_dominant(matrix.T):
+    if is_irreducible and (_is_dominant(matrix) or _is_dominant(matrix.T)):
         return Spectrum("decays")
-    balanced = scipy.linalg.matrix_balance(matrix, permute=False)[0]
+    balanced = np.asarray(scipy.linalg.matrix_balance(matrix, permute=False)[0], dtype=np.float64)
     size = float(np.linalg.norm(balanced, 1)) or 1.0
-    balanced = np.asarray(balanced / size, dtype=float)
+    balanced /= size
     tolerance = 8 * len(matrix) * _EPSILON
     is_symmetric = np.array_equal(matrix, matrix.T)
     values = np.linalg.eigvalsh(matrix / size) if is_symmetric else np.linalg.eigvals(balanced)
@@ -48,13 +49,14 @@ def spectrum_of(matrix: Floats) -> Spectrum:
 
 
 def _is_dominant(matrix: Floats) -> bool:
-    """Whether every Gershgorin disc is in the left half-plane, by more than rounding."""
-    return bool((np.abs(matrix).sum(axis=1) < -(2 - 1e-12) * np.diag(matrix)).all())
+    """Taussky's test, which is quick: no Gershgorin disc crosses the axis, and one is clear."""
+    rates = -np.diag(matrix)
+    room = 2 * rates - np.abs(matrix).sum(axis=1)
+    return bool((room >= -4 * _EPSILON * rates).all() and (room > 1e-6 * rates.max()).any())
 
 
 def _on_the_axis(matrix: Floats, tolerance: float) -> Spectrum:
-    values, *vectors = scipy.linalg.eig(matrix, left=True, right=True)
-    left, right = vectors
+    values, left, right = (np.asarray(part, dtype=np.complex128) for part in scipy.linalg.eig(matrix, left=True))
     overlaps = np.abs(np.einsum("ij,ij->j", left.conj(), right))
     near = values.real >= -tolerance
     growing = values.real > tolerance / np.maximum(overlaps, _EPSILON**0.5 / 100)

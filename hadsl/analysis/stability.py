@@ -9,6 +9,8 @@ import random
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
+from threadpoolctl import threadpool_limits
+
 from hadsl.analysis.algebra import substituted
 from hadsl.analysis.derivatives import gradient
 from hadsl.analysis.dynamics import Dynamics, Jacobian, Outcome
@@ -42,7 +44,9 @@ class _Result:
 
 
 def judge_stability(motion: Motion) -> Judgement:
-    results = _Composition(motion).results()
+    # At these sizes more threads gain little, and on a busy machine they wait for each other for seconds.
+    with threadpool_limits(1):
+        results = _Composition(motion).results()
     unstable = [each for each in results if each.outcome.is_unstable]
     if unstable:
         findings = tuple(_finding(motion, each) for each in grouped(unstable, lambda each: each.span))

@@ -4,14 +4,15 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from hadsl.analysis.algebra import ZERO, difference, scaled
+from hadsl.analysis.algebra import ZERO, comparisons, difference, scaled
 from hadsl.analysis.crossings import Crossing, slowest_crossings
 from hadsl.analysis.effort import cost_of_derivative
 from hadsl.analysis.judgement import Judgement, counted, family, grouped, quoted, surface_text, upright, within
 from hadsl.analysis.motion import Motion
 from hadsl.analysis.normal_form import negation
+from hadsl.analysis.runs import EdgeId
 from hadsl.analysis.scope import Place
-from hadsl.analysis.solver import UNDECIDED, Answer, Solver
+from hadsl.analysis.solver import EMPTY, UNDECIDED, Answer, Solver
 from hadsl.analysis.switches import STEPS, calls_in, on_side, surface_key, switch_of
 from hadsl.analysis.trials import Trials
 from hadsl.model.logic import TRUE, AllOf, AnyOf, Compare, Condition
@@ -38,6 +39,14 @@ class Surface:
 class _Trouble:
     surface: Surface
     answer: Answer
+
+    def edges(self) -> Iterator[EdgeId]:
+        """Those whose jump the surface can time."""
+        place, key = self.surface.place, surface_key(self.surface.gap)
+        invariant = AllOf(tuple(each.condition for each in place.location.invariants))
+        for number, edge in enumerate(place.location.edges if self.surface.kind != "switch" else ()):
+            if any(surface_key(each.gap) == key for each in comparisons(edge.guard if edge.urgent else invariant)):
+                yield place.number, place.index, number
 
 
 def surfaces_of(motion: Motion, place: Place) -> Iterator[Surface]:
@@ -88,7 +97,8 @@ def judge_transversality(motion: Motion, trials: Trials | None) -> Judgement:
     if not troubles:
         reason = f"no Lie derivative is zero where a run could leave ({counted(count, 'surface')})"
         return Judgement("holds", reason if count else "no surface is ever crossed")
-    crossings = slowest_crossings(trials, {each.surface.place for each in troubles}) if trials else {}
+    suspects = {edge: family(each.surface.place) for each in troubles for edge in each.edges()}
+    crossings = slowest_crossings(trials, suspects) if trials else {}
     families = grouped(troubles, lambda each: (family(each.surface.place), each.surface.kind == "switch"))
     findings = [_finding(motion, _worst_first(each), crossings, trials) for each in families]
     shown = sum(each.answer.status == "found" for each in troubles)
@@ -112,7 +122,7 @@ def _tangency(motion: Motion, surface: Surface, solver: Solver) -> Answer:
         return UNDECIDED
     rate, definitions = motion.rate(place, gap, span)
     if rate == ZERO:  # the gap is conserved, so no run crosses here
-        return Answer("empty")
+        return EMPTY
     stalls: Condition = Compare(rate, "==", span)
     if surface.kind == "switch":
         # A run gets through only if the flows on the two sides point the same way.
@@ -124,12 +134,12 @@ def _tangency(motion: Motion, surface: Surface, solver: Solver) -> Answer:
 
 
 def _finding(
-    motion: Motion, troubles: Sequence[_Trouble], crossings: dict[Place, Crossing], trials: Trials | None
+    motion: Motion, troubles: Sequence[_Trouble], crossings: dict[EdgeId, Crossing], trials: Trials | None
 ) -> Diagnostic:
-    places = [each.surface.place for each in troubles if each.answer.status == troubles[0].answer.status]
-    met = [crossings[place] for place in places if place in crossings and troubles[0].surface.kind != "switch"]
-    slowest = min(met, key=lambda crossing: crossing.rank, default=None)
-    chosen = next((each for each in troubles if slowest and _is_crossed(each, slowest)), troubles[0])
+    alike = [each for each in troubles if each.answer.status == troubles[0].answer.status]
+    places = [each.surface.place for each in alike]
+    met = [(each, crossings[edge]) for each in alike for edge in each.edges() if edge in crossings]
+    chosen, slowest = min(met, key=lambda pair: pair[1].rank) if met else (alike[0], None)
     surface, is_shown = chosen.surface, chosen.answer.status == "found"
     where = f"the {surface.kind} surface `{surface_text(surface.gap)}`{within([surface.place, *places])}"
     if not is_shown:
@@ -138,6 +148,8 @@ def _finding(
         code, message = "sliding", f"the flow can stall or slide on {where}: it does not cross it from both sides alike"
     else:
         code, message = "grazing", f"the flow can be tangent to {where}: {_rate_text(motion, surface)} is zero there"
+    if others := sorted({each.surface.span.line for each in alike} - {surface.span.line}):
+        message += f" (also on {'line' if len(others) == 1 else 'lines'} {', '.join(map(str, others[:10]))})"
     hint = f"{_EFFECT} {_advice(surface)}"
     if trials and surface.kind != "switch":
         message += ". " + _evidence(slowest, len(trials.samples), is_shown)
@@ -145,13 +157,6 @@ def _finding(
     severity: Literal["warning", "note"] = "warning" if is_shown or (slowest and slowest.is_graze) else "note"
     witness = motion.scope.witness(chosen.answer.point) if is_shown else None
     return Diagnostic(severity, code, message, surface.span, hint, witness)
-
-
-def _is_crossed(trouble: _Trouble, crossing: Crossing) -> bool:
-    surface, edge = trouble.surface, crossing.edge
-    if surface.place is not crossing.place or trouble.answer.status != "found":
-        return False
-    return any(compare.gap == surface.gap for compare, _ in _leaves(edge.guard, TRUE)) or surface.kind == "invariant"
 
 
 def _rate_text(motion: Motion, surface: Surface) -> str:

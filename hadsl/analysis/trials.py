@@ -17,7 +17,7 @@ _SAMPLES_WITHOUT_EVENTS = 9
 # The estimated microseconds that each use of runs may take. An estimate gives every machine the same runs.
 _WORK = 700_000
 # For runs that are far slower than their size suggests, as stiff ones can be.
-_MOST_SECONDS = 10.0
+_MOST_SECONDS = 5.0
 
 
 @dataclass(frozen=True, eq=False)

@@ -67,6 +67,12 @@ def test_a_graze_that_no_run_makes_is_only_possible(checked):
     assert "only possible" in found.message and f"speed {(2.1**2 - 4) ** 0.5:.3g}" in found.message
 
 
+def test_the_slowest_crossing_is_one_of_the_surface_in_question(checked):
+    text = THROW.replace("LOW", "2.1").replace("goto hit", "goto hit; when time / 1000 >= 0.0006 goto hit")
+    speed = re.search(r"has speed ([0-9.e-]+),", only(checked(text), "grazing").message).group(1)
+    assert float(speed) > 1
+
+
 def test_a_damped_swing_is_not_seen_to_graze(checked):
     text = """
         state x, v

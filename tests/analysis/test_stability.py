@@ -53,6 +53,18 @@ def test_a_line_with_rates_of_1e12(static, resistance, verdict):
     assert judge_stability(static(text)).verdict == verdict
 
 
+@pytest.mark.parametrize(("loss", "verdict"), [(0.1, "holds"), (0, "violated"), (-0.1, "violated")])
+def test_the_integral_of_a_rod_that_loses_heat_or_keeps_it(static, loss, verdict):
+    text = f"""
+        state T[30], total
+        T[0]' = 0.3 * (T[1] - T[0]) - ({loss}) * T[0]; T[29]' = 0.3 * (T[28] - T[29])
+        T[1..28]' = 0.3 * (T[0..27] - 2 * T[1..28] + T[2..29])
+        total' = T[29]
+        initial {{ T = 1; total = 0 }}
+        horizon 1"""
+    assert judge_stability(static(text)).verdict == verdict
+
+
 @pytest.mark.parametrize(("stiffness", "verdict"), [(1, "violated"), (2, "holds")])
 def test_one_instance_drives_another_at_or_off_resonance(static, stiffness, verdict):
     text = f"""
