@@ -58,7 +58,19 @@ def sa(ledger: Ledger, start: Floats | None, rng: np.random.Generator) -> None:
 
 
 def sa_red(ledger: Ledger, start: Floats | None, rng: np.random.Generator) -> None:
-    _anneal(ledger, start, rng, lambda proposal: descend(ledger, proposal).sample)
+    _anneal(ledger, start, rng, lambda proposal: descend(ledger, proposal, _crawl_test(ledger)).sample)
+
+
+def _crawl_test(ledger: Ledger) -> Callable[[list[float]], bool]:
+    """RED crawls where a run chatters and its ellipsoids are tiny. One such descent must not use up the budget."""
+    rival = ledger.history[-1].robustness
+    last = ledger.trajectories + max(ledger.budget // 4, 100)
+
+    def crawling(values: list[float]) -> bool:
+        too_slow = len(values) > 4 and values[-5] - values[-1] < 0.1 * (values[-1] - rival)
+        return too_slow or ledger.trajectories >= last
+
+    return crawling
 
 
 def _anneal(

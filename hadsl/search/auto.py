@@ -1,6 +1,7 @@
-"""`auto`: sampling, descent, best times and mutation, in rounds."""
+"""`auto`: short descents from many starts, with a share of the budget spent on the best point so far."""
 
 import math
+from collections import Counter
 
 import numpy as np
 
@@ -10,43 +11,121 @@ from hadsl.search.descent import descend
 from hadsl.search.ledger import Ledger, Sample
 from hadsl.search.proposals import Proposals
 
+_LEADER_SHARE = 0.3  # of the trajectories
+_ELITE, _POOL, _PATHS = 8, 32, 1024
+_DESCENTS_PER_BATCH = 4
+_PEAKS = 6
+_TRAJECTORIES_PER_SWEEP = 400
+_MOST_SWEPT = 1500  # coordinates; a sweep is cubic in them
+
 
 def auto(ledger: Ledger, start: Floats | None, rng: np.random.Generator) -> None:
     search = _Search(ledger, rng)
-    found = search.descend(ledger.evaluate(ledger.domain.centre if start is None else start))
-    search.try_best_times(found)
+    search.descend(ledger.evaluate(ledger.domain.centre if start is None else start))
+    if not ledger.objective.has_jumps:
+        search.try_other_times()
+    on_leader = 0
     while True:
-        search.round()
+        search.restart()
+        if on_leader < _LEADER_SHARE * ledger.trajectories:
+            before = ledger.trajectories
+            search.improve_leader()
+            on_leader += ledger.trajectories - before
 
 
 class _Search:
     def __init__(self, ledger: Ledger, rng: np.random.Generator) -> None:
         self.ledger, self.rng = ledger, rng
         self.proposals = Proposals(ledger.objective.space, ledger.domain, rng)
-        self.elite: list[Sample] = []
+        self.batch = 8 + min(ledger.domain.size, 32)
+        self.pool: list[Sample] = []  # sampled, and not yet descended from
+        self.elite: list[Sample] = []  # the best ends of descents
+        self.descents: Counter[int] = Counter()  # by path
+        self.polished: Sample | None = None
+        self.swept: list[int] = []  # paths
 
-    def descend(self, sample):
-        return descend(self.ledger, sample, 100)
+    @property
+    def leader(self) -> Sample:
+        assert self.ledger.best is not None
+        return self.ledger.best
 
-    def try_best_times(self, sample):
-        objective = self.ledger.objective
-        if not objective.is_affine or not objective.shapes or sample.robustness == math.inf:
-            return
-        for peak in peaks(self.ledger, sample, 6, refined=not objective.has_jumps)[:6]:
-            if peak.distance < self.ledger.best.robustness:
-                self.descend(self.ledger.evaluate(peak.point))
+    def descend(self, sample: Sample) -> Sample:
+        found = descend(self.ledger, sample)
+        if len(self.descents) > _PATHS:
+            self.descents.clear()
+        self.descents.update({sample.path, found.path})
+        if all(found.rank != member.rank for member in self.elite):
+            self.elite = sorted([*self.elite, found], key=lambda member: member.rank)[:_ELITE]
+        return found
 
-    def round(self):
-        batch = [self.ledger.evaluate(point) for point in self.proposals.fresh(20)]
-        found = self.descend(min(batch, key=lambda sample: sample.rank))
-        self.elite = sorted([*self.elite, found], key=lambda sample: sample.rank)[:8]
-        current = start = found if self.rng.random() < 0.5 else self.elite[0]
+    def restart(self) -> None:
+        """Sample a batch, and descend from its best points for as long as descents close in on the leader.
+
+        Paths that have had fewer descents go first: each location sequence tends to have a basin of its own.
+        """
+        self.pool += [self.ledger.evaluate(point) for point in self.proposals.fresh(self.batch)]
+        for _ in range(_DESCENTS_PER_BATCH):
+            self.pool.sort(key=lambda sample: (sample.hops, self.descents[sample.path], sample.value))
+            start, self.pool = self.pool[0], self.pool[1:_POOL]
+            target = self.leader
+            found = self.descend(start)
+            closing = found.hops < start.hops or start.value - found.value > 0.5 * abs(found.value - target.value)
+            if not closing:
+                if any(found is member for member in self.elite[:3]):
+                    self.mutate(found)
+                return
+
+    def improve_leader(self) -> None:
+        if self.polished is None or self.leader.rank < self.polished.rank:
+            start = self.leader
+            found = descend(self.ledger, start, thorough=True)
+            self.polished = None if start.value - found.value > 0.1 * abs(start.value) else found
+        else:
+            self.try_other_times()
+            self.mutate(self.leader)
+
+    def mutate(self, start: Sample) -> None:
+        """Random changes, kept unless worse so that the search drifts across plateaus; then a descent if any helped."""
+        current = mark = start
         misses = 0
-        while misses < 30:
+        while misses < self.batch:
             other = self.elite[self.rng.integers(len(self.elite))]
             trial = self.ledger.evaluate(self.proposals.changed(current.point, other.point))
-            misses = 0 if trial.rank < current.rank else misses + 1
+            misses += 1
             if trial.rank <= current.rank:
                 current = trial
+                if trial.hops < mark.hops or trial.value < mark.value - 0.03 * abs(mark.value):
+                    mark, misses = trial, 0
         if current.rank < start.rank:
-            self.elite = sorted([*self.elite, self.descend(current)], key=lambda sample: sample.rank)[:8]
+            self.descend(current)
+
+    def try_other_times(self) -> None:
+        """Descent improves only the closest approach that a run already has. Another time may allow a closer one."""
+        objective, leader = self.ledger.objective, self.leader
+        if objective.is_requirement or not math.isfinite(leader.robustness):
+            return
+        due = self.ledger.trajectories >= _TRAJECTORIES_PER_SWEEP * len(self.swept) and leader.path not in self.swept
+        if not (objective.is_affine and objective.shapes and objective.shapes[0].rows.shape[1] <= _MOST_SWEPT):
+            self._probe_times(leader)
+        elif due:
+            self.swept = [*self.swept, leader.path]
+            for peak in peaks(self.ledger, leader, _PEAKS, refined=not objective.has_jumps)[:_PEAKS]:
+                if peak.distance < self.leader.robustness:
+                    self._pursue(leader, peak.distance, peak.point)
+
+    def _probe_times(self, centre: Sample) -> None:
+        """Without an affine flow to sweep, linearise at a few times, one trajectory each."""
+        first, last = self.ledger.objective.during
+        for time in first + (last - first) * (np.arange(_PEAKS) + self.rng.random(_PEAKS)) / _PEAKS:
+            if found := self.ledger.distance_at(centre.point, time):
+                distance, slope, _ = found
+                vertex = self.ledger.domain.lowest(slope, centre.point).point
+                predicted = distance + slope @ (vertex - centre.point)
+                if predicted < self.leader.robustness:
+                    self._pursue(centre, predicted, vertex)
+
+    def _pursue(self, centre: Sample, predicted: float, point: Floats) -> None:
+        """Simulate a point that a linearisation favours, and descend from it unless that was far wrong."""
+        reached = self.ledger.evaluate(point)
+        if reached.robustness - centre.robustness < 0.1 * (centre.robustness - predicted):
+            self.descend(reached)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 
 import numpy as np
 
@@ -9,53 +10,65 @@ from hadsl.runtime.arrays import Floats
 from hadsl.search.ledger import Ledger, Sample
 from hadsl.search.quasi_newton import minimise
 
-_PATIENCE = 10  # trajectories between reviews of the progress
+_PATIENCE, _THOROUGH_PATIENCE = 4, 16  # trajectories between reviews of the progress
+_MOST_TRAJECTORIES = 200
 
 
 class _Stopped(Exception):
     pass
 
 
-def descend(ledger: Ledger, sample: Sample, allowance: int) -> Sample:
-    """The best sample found from `sample` in about `allowance` trajectories.
+def descend(ledger: Ledger, sample: Sample, *, thorough: bool = False) -> Sample:
+    """The best sample found from `sample`. Unless `thorough`, it stops as soon as progress is slow.
 
     While the run misses the spec's locations, the descent is on the gap to the next guard on the way there. Each hop
     gained starts a new descent, on the next gap or on the robustness.
     """
     while True:
-        descent = _Descent(ledger, sample, allowance)
-        descent.run()
+        descent = _Descent(ledger, sample, thorough)
+        with suppress(_Stopped):
+            descent.run()
         if descent.best.hops >= sample.hops:
             return descent.best
         sample = descent.best
 
 
 class _Descent:
-    def __init__(self, ledger: Ledger, start: Sample, allowance: int) -> None:
-        self.ledger = ledger
+    def __init__(self, ledger: Ledger, start: Sample, thorough: bool) -> None:
+        self.ledger, self.thorough = ledger, thorough
         self.start = self.best = start
         self._slope = np.zeros(ledger.domain.size)  # at the best sample that has been differentiated
-        self._last = ledger.trajectories + allowance
-        self._review = ledger.trajectories + _PATIENCE
+        self._last = ledger.trajectories + _MOST_TRAJECTORIES
+        self._patience = _THOROUGH_PATIENCE if thorough else _PATIENCE + min(ledger.domain.size // 16, 4)
+        self._review = ledger.trajectories + self._patience + 1
         self._reviewed = start.value
 
     def run(self) -> None:
-        try:
-            self._jump_to_vertices()
-            minimise(self.ledger.domain, self._smooth, self.best.point, step=0.5)
-        except _Stopped:
+        while self._jump_to_vertex():
             pass
+        wanted = 0.0 if self.thorough else self._wanted()
+        minimise(self.ledger.domain, self._smooth, self.best.point, gain=1.5 * wanted)
 
-    def _jump_to_vertices(self) -> None:
-        """Go where the linearisation is least, for as long as that pays. Worst cases are often bang-bang."""
-        while True:
-            centre = self.best
-            vertex = self.ledger.domain.lowest(self._gradient(centre), centre.point).point
-            if self._slope @ (centre.point - vertex) <= 1e-13 * abs(centre.value):
-                raise _Stopped
+    def _jump_to_vertex(self) -> bool:
+        """Try the point where the linearisation is least, as worst cases are often bang-bang. True if it is better.
+
+        It is not worth a trajectory if it promises far more than is wanted: the function is then far from linear.
+        """
+        centre = self.best
+        vertex = self.ledger.domain.lowest(self._gradient(centre), centre.point).point
+        promised = self._slope @ (centre.point - vertex)
+        if promised <= 1e-13 * abs(centre.value):
+            raise _Stopped
+        if centre.hops or not 0 < 5 * self._wanted() < promised:
             self._evaluate(vertex)
-            if self.best is centre:
-                return
+        return self.best is not centre
+
+    def _wanted(self) -> float:
+        """The gain to aim at: to catch up with the best sample of the search or, for that one, to reach zero."""
+        value, leader = self.best.value, self.ledger.best
+        if leader is None or leader.hops != self.best.hops or leader.value >= value:
+            return abs(value)
+        return max(value - leader.value, 0.05 * abs(value))
 
     def _smooth(self, point: Floats) -> tuple[float, Callable[[], Floats]]:
         best, slope = self.best, self._slope
@@ -76,7 +89,7 @@ class _Descent:
         return -self._slope if gradient is None else gradient
 
     def _evaluate(self, point: Floats) -> Sample:
-        if self.ledger.trajectories >= self._last or not np.isfinite(point).all() or self._stalled():
+        if self.ledger.trajectories >= self._last or not math.isfinite(point.sum()) or self._stalled():
             raise _Stopped
         sample = self.ledger.evaluate(point)
         if sample.rank < self.best.rank:
@@ -86,11 +99,10 @@ class _Descent:
         return sample
 
     def _stalled(self) -> bool:
-        """Whether, at its recent pace, the descent would take too long to catch up with the best of the search."""
         if self.ledger.trajectories < self._review:
             return False
         gain, self._reviewed = self._reviewed - self.best.value, self.best.value
-        self._review = self.ledger.trajectories + _PATIENCE
-        leader = self.ledger.best or self.best
-        behind = self.best.value - (leader.value if leader.hops == self.best.hops else 0.0)
-        return gain <= max(0.05 * behind, 1e-10 * abs(self.best.value))
+        self._review = self.ledger.trajectories + self._patience
+        if self.thorough:
+            return gain <= 1e-12 * abs(self.best.value)
+        return gain <= (0.02 if self.best is self.ledger.best else 0.2) * self._wanted()

@@ -8,7 +8,7 @@ reset, within φ <= 1 of the next leg. L has no weight on what cannot influence 
 L has a column for each coordinate and then one for each search variable, since inputs enter anew at their knots.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -18,9 +18,10 @@ from hadsl.runtime.linearisation import Stay
 from hadsl.search.legs import TOUCHING, Leg, legs_of, tolerances
 
 _SAFETY = 0.9  # of the clearance at sampled times, to cover the times between
-_WINDOWS = 0.5 * 0.4 ** np.arange(14)  # of a leg's duration
+_NARROW = 0.5 ** np.array([14, 11, 8, 6, 4, 3, 2, 1])  # of the last sample's time step
 _EARLY = 0.2 ** np.arange(1, 4)  # of the first sample's time
 _MOST_SHRINKS = 12
+_ALLOWANCE = 0.035  # more widens the exit window, but costs every other direction at every jump
 
 
 class _Exit(NamedTuple):
@@ -45,7 +46,7 @@ def robustness_ellipsoid(stays: Sequence[Stay], deadline: float) -> Floats | Non
         entering = _slabs(last, np.eye(coordinates + 1)[None], np.ones((1, len(last.surfaces)), dtype=bool))
         factor: Floats | None = _inscribed([], _widened(entering, last))
         for leg, following in zip(legs[-2::-1], legs[:0:-1], strict=True):
-            factor = None if factor is None else _before(leg, following, factor, allowance=1 / (len(legs) + 1))
+            factor = None if factor is None else _before(leg, following, factor, min(_ALLOWANCE, 1 / len(legs)))
     return None if factor is None else factor[:, :coordinates] @ legs[0].entry + factor[:, coordinates:]
 
 
@@ -74,20 +75,29 @@ def _before(leg: Leg, following: Leg, factor: Floats, allowance: float) -> Float
 
 def _exit_window(leg: Leg, leaving: Floats, landing: Floats, allowance: float) -> _Exit | None:
     """The widest window in which the run crosses its exit steadily, bends little and nears no other surface."""
-    duration = leg.sweep.times[-1]
-    widths = duration * _WINDOWS
-    transitions = leg.flow.at(duration + np.outer(widths, [-1, 1]))
-    states, end = transitions @ leg.state, leg.sweep.end @ leg.state
+    end = leg.sweep.end @ leg.state
     others, rate = leg.surfaces[~leaving], leg.surfaces[leg.exit] @ leg.flow.matrix
-    bends = np.linalg.norm((states - end)[..., :-1] @ landing.T, axis=-1)
-    steady = (states @ rate) / (end @ rate) > 0.25
-    clear = (np.abs((states - end) @ others.T) <= 0.75 * np.abs(others @ end)).all(axis=-1)
-    fits = np.logical_and.accumulate((steady & clear & (bends <= allowance)).all(axis=1)[::-1])[::-1]
-    if not fits.any():
-        return None
-    widest = int(fits.argmax())
-    moves = np.stack([transitions[widest, 0], leg.sweep.end, transitions[widest, 1]])
-    return _Exit(widths[widest], moves, float(bends[widest:].max()))
+    for widths, transitions in _windows(leg):
+        states = transitions @ leg.state
+        bends = np.linalg.norm((states - end)[..., :-1] @ landing.T, axis=-1)
+        steady = (states @ rate) / (end @ rate) > 0.25
+        clear = (np.abs((states - end) @ others.T) <= 0.75 * np.abs(others @ end)).all(axis=-1)
+        fitting = int(np.logical_and.accumulate((steady & clear & (bends <= allowance)).all(axis=1)).sum())
+        if fitting:
+            before, after = transitions[fitting - 1]
+            return _Exit(widths[fitting - 1], np.stack([before, leg.sweep.end, after]), float(bends[:fitting].max()))
+    return None
+
+
+def _windows(leg: Leg) -> Iterator[tuple[Floats, Floats]]:
+    """Growing half-widths w, with Φ(T - w) and Φ(T + w): first those on the sweep's times, then narrower ones."""
+    times, table, end, _ = leg.sweep
+    before = np.flatnonzero(times >= times[-1] / 2)[-2::-1]
+    widths = times[-1] - times[before]
+    after = np.searchsorted(times, widths * (1 - 1e-9))
+    yield widths, np.stack([table[before], table[after] @ end], axis=1)
+    widths = widths[0] * _NARROW
+    yield widths, leg.flow.at(times[-1] + np.outer(widths, [-1, 1]))
 
 
 def _same_surface(surfaces: Floats, surface: Floats) -> Floats:

@@ -16,6 +16,7 @@ class Proposals:
         self.domain, self.rng = domain, rng
         inputs = [space.groups.get(variable.name, ()) for variable in space.variables if variable.kind == "input"]
         self.signals: list[Ints] = [np.asarray(group) for group in inputs if len(group) > 1]
+        self._finest = 1 / max(map(len, self.signals), default=1)
         self._phases = [(np.arange(len(signal)) + 0.5) / len(signal) for signal in self.signals]
 
     def fresh(self, count: int) -> Floats:
@@ -47,22 +48,34 @@ class Proposals:
         return self.domain.sample(self.rng)
 
     def _simple_inputs(self, point: Floats) -> None:
-        """Constant, a few switches, or a square wave. The inputs switch together half of the time."""
+        """A few steps, one pulse, or a square wave. The inputs switch together a third of the time."""
         rng = self.rng
-        together, periodic = rng.random() < 0.5, rng.random() < 0.25
-        switches = self._switches(periodic)
+        together = rng.random() < 1 / 3
+        switches, alternating = self._switches()
         for signal, phases in zip(self.signals, self._phases, strict=True):
-            switches = switches if together else self._switches(periodic)
-            levels = self._levels(2 if periodic else len(switches) + 1)
+            levels = self._levels(2 if alternating else len(switches) + 1)
+            if alternating and (levels[0] == levels[1] or rng.random() < 0.5):
+                levels[0] = levels[1] < 0.5  # rest on the bound that leaves the most room
             point[signal] = levels[np.searchsorted(switches, phases) % len(levels)]
+            if not together:
+                switches, alternating = self._switches()
 
-    def _switches(self, periodic: bool) -> Floats:
-        rng = self.rng
-        if not periodic:
-            return np.sort(rng.random(rng.geometric(0.35) - 1))
-        period = (2 / max(map(len, self.signals))) ** rng.random()
+    def _switches(self) -> tuple[Floats, bool]:
+        """Times as fractions of the horizon, and whether the input alternates between just two levels."""
+        rng, kind = self.rng, self.rng.random()
+        if kind < 0.5:
+            return np.sort(rng.random(rng.geometric(0.45) - 1)), False
+        if kind < 0.85:
+            return np.array(self._stretch()), True
+        period = (2 * self._finest) ** rng.random()
         rises = period * (np.arange(-1, 1 / period + 1) + rng.random())
-        return np.sort(np.concatenate([rises, rises + period * rng.uniform(0.2, 0.8)]))
+        return np.sort(np.concatenate([rises, rises + period * rng.uniform(0.2, 0.8)])), True
+
+    def _stretch(self) -> tuple[float, float]:
+        """An interval of time. Every scale of length is as likely, and half of them touch an end of the run."""
+        length = self._finest ** self.rng.random()
+        first = min(max(self.rng.uniform(-0.7, 1.3), 0.0), 1.0) * (1 - length)
+        return first, first + length
 
     def _levels(self, count: int) -> Floats:
         levels = self.rng.random(count)
@@ -71,11 +84,12 @@ class Proposals:
     def _change_inputs(self, point: Floats, other: Floats) -> None:
         """Over one stretch of time, and for one input or all: set a level, add an offset, shift, or borrow."""
         rng = self.rng
-        kind, middle, half, delay = rng.random(), rng.random(), 0.5 * 0.04 ** rng.random(), rng.choice([-1, 1])
+        kind, (first, last), delay = rng.random(), self._stretch(), 2 * rng.integers(2) - 1
         chosen = range(len(self.signals)) if rng.random() < 0.5 else [rng.integers(len(self.signals))]
         for index in chosen:
             signal = self.signals[index]
-            places = np.flatnonzero(np.abs(self._phases[index] - middle) <= max(half, 0.5 / len(signal)))
+            begin = min(round(first * len(signal)), len(signal) - 1)
+            places = np.arange(begin, max(round(last * len(signal)), begin + 1))
             window = signal[places]
             if kind < 0.4:
                 point[window] = self._levels(1)

@@ -16,14 +16,18 @@ _MOST_ITERATIONS = 500
 _MOST_DENSE = 48  # SLSQP's full Hessian copes better with valleys and kinks, but costs the cube of the variables
 
 
-def minimise(domain: Domain, function: Smooth, start: Floats, step: float = 1.0) -> None:
-    """Drive `function` towards a local minimum, with a first move of length `step`. It keeps its own best point."""
+def minimise(domain: Domain, function: Smooth, start: Floats, gain: float = 0.0) -> None:
+    """Drive `function` towards a local minimum. It keeps its own best point.
+
+    The first move is as long as the gradient needs to promise `gain`, up to half a side of the cube.
+    """
     first, gradient = function(start)
     slope = gradient()
     free = np.where(slope < 0, start < 1, start > 0) if domain.is_box else slope != 0
-    unit = float(np.linalg.norm(slope[free])) / step
-    if not unit:
+    steepness = float(np.linalg.norm(slope[free]))
+    if not 0 < steepness < np.inf:
         return
+    unit = steepness / min(max(gain / steepness, 1e-6) if gain else 0.5, 0.5)
     latest: tuple[bytes, float, Callable[[], Floats]] = (start.tobytes(), first, lambda: slope)
 
     def at(point: Floats) -> tuple[bytes, float, Callable[[], Floats]]:

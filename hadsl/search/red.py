@@ -1,6 +1,7 @@
 """Robustness ellipsoid descent, the paper's Algorithm 1."""
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -41,9 +42,12 @@ def red(ledger: Ledger, start: Floats | None, rng: np.random.Generator) -> None:
         current = proposal
 
 
-def descend(ledger: Ledger, sample: Sample) -> Descent:
-    """Solve the program, recentre and repeat while ν < 0. Each step is simulated, and kept only if it is better."""
-    trust, tolerance = _FIRST_TRUST, 0.0
+def descend(ledger: Ledger, sample: Sample, give_up: Callable[[list[float]], bool] = lambda _: False) -> Descent:
+    """Solve the program, recentre and repeat while ν < 0. Each step is simulated, and kept only if it is better.
+
+    After each step, `give_up` is shown the robustness at the latest centres.
+    """
+    trust, tolerance, values = _FIRST_TRUST, 0.0, [sample.robustness]
     while (gradient := ledger.gradient(sample)) is not None:
         promised = _promised_gain(ledger.domain, sample, gradient)
         tolerance = tolerance or _TOLERANCE * promised
@@ -58,7 +62,8 @@ def descend(ledger: Ledger, sample: Sample) -> Descent:
             better = _step_in_time(ledger, sample, gradient, ellipsoid, stays[-1])
             if better is sample:
                 better = _step(ledger, sample, gradient, ellipsoid)
-        if sample.robustness - better.robustness <= tolerance:
+        values = [*values[-7:], better.robustness]
+        if sample.robustness - better.robustness <= tolerance or give_up(values):
             return Descent(better, blind=False)
         sample = better
     return Descent(sample, blind=True)
