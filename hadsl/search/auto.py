@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter
+from collections.abc import Callable
 
 import numpy as np
 
@@ -11,7 +12,8 @@ from hadsl.search.descent import descend
 from hadsl.search.ledger import Ledger, Sample
 from hadsl.search.proposals import Proposals
 
-_LEADER_SHARE = 0.3  # of the trajectories
+_POLISH_SHARE, _VARY_SHARE = 0.3, 0.2  # the most of the trajectories that go to the best point
+_HEAD_START, _LATE = 100, 400  # trajectories
 _ELITE, _POOL, _PATHS = 8, 32, 1024
 _DESCENTS_PER_BATCH = 4
 _PEAKS = 6
@@ -24,13 +26,19 @@ def auto(ledger: Ledger, start: Floats | None, rng: np.random.Generator) -> None
     search.descend(ledger.evaluate(ledger.domain.centre if start is None else start))
     if not ledger.objective.has_jumps:
         search.try_other_times()
-    on_leader = 0
+    polishing = varying = 0
     while True:
         search.restart()
-        if on_leader < _LEADER_SHARE * ledger.trajectories:
-            before = ledger.trajectories
-            search.improve_leader()
-            on_leader += ledger.trajectories - before
+        if polishing < _POLISH_SHARE * ledger.trajectories:
+            polishing += _cost(ledger, search.polish_leader)
+        if varying < _VARY_SHARE * (ledger.trajectories - _HEAD_START):
+            varying += _cost(ledger, search.vary_leader)
+
+
+def _cost(ledger: Ledger, work: Callable[[], None]) -> int:
+    before = ledger.trajectories
+    work()
+    return ledger.trajectories - before
 
 
 class _Search:
@@ -41,7 +49,7 @@ class _Search:
         self.pool: list[Sample] = []  # sampled, and not yet descended from
         self.elite: list[Sample] = []  # the best ends of descents
         self.descents: Counter[int] = Counter()  # by path
-        self.polished: Sample | None = None
+        self.polished: tuple[tuple[int, float, bool], float] | None = None  # a rank, and to what precision
         self.swept: list[int] = []  # paths
 
     @property
@@ -75,14 +83,18 @@ class _Search:
                     self.mutate(found)
                 return
 
-    def improve_leader(self) -> None:
-        if self.polished is None or self.leader.rank < self.polished.rank:
-            start = self.leader
-            found = descend(self.ledger, start, thorough=True)
-            self.polished = None if start.value - found.value > 0.1 * abs(start.value) else found
-        else:
-            self.try_other_times()
-            self.mutate(self.leader)
+    def polish_leader(self) -> None:
+        """Early on, only for as long as the leader heads for zero. The last digits can wait for the final leader."""
+        ledger, start = self.ledger, self.leader
+        precision = 1e-12 if ledger.trajectories >= min(ledger.budget / 3, _LATE) else 5e-3
+        if self.polished != (start.rank, precision):
+            found = descend(ledger, start, precision)
+            still_falling = start.value - found.value > 0.1 * abs(start.value)
+            self.polished = None if still_falling else (found.rank, precision)
+
+    def vary_leader(self) -> None:
+        self.try_other_times()
+        self.mutate(self.leader)
 
     def mutate(self, start: Sample) -> None:
         """Random changes, kept unless worse so that the search drifts across plateaus; then a descent if any helped."""

@@ -10,7 +10,7 @@ from hadsl.runtime.arrays import Floats
 from hadsl.search.ledger import Ledger, Sample
 from hadsl.search.quasi_newton import minimise
 
-_PATIENCE, _THOROUGH_PATIENCE = 4, 16  # trajectories between reviews of the progress
+_PATIENCE, _THOROUGH_PATIENCE = 4, 20  # trajectories between reviews of the progress
 _MOST_TRAJECTORIES = 200
 
 
@@ -18,14 +18,17 @@ class _Stopped(Exception):
     pass
 
 
-def descend(ledger: Ledger, sample: Sample, *, thorough: bool = False) -> Sample:
-    """The best sample found from `sample`. Unless `thorough`, it stops as soon as progress is slow.
+def descend(ledger: Ledger, sample: Sample, precision: float | None = None) -> Sample:
+    """The best sample found from `sample`.
+
+    It stops as soon as progress is slow or, given a `precision`, once a long stretch gains less than that share of the
+    value: in a narrow valley, a quasi-Newton method first spends a dozen steps on learning the curvature.
 
     While the run misses the spec's locations, the descent is on the gap to the next guard on the way there. Each hop
     gained starts a new descent, on the next gap or on the robustness.
     """
     while True:
-        descent = _Descent(ledger, sample, thorough)
+        descent = _Descent(ledger, sample, precision)
         with suppress(_Stopped):
             descent.run()
         if descent.best.hops >= sample.hops:
@@ -34,19 +37,19 @@ def descend(ledger: Ledger, sample: Sample, *, thorough: bool = False) -> Sample
 
 
 class _Descent:
-    def __init__(self, ledger: Ledger, start: Sample, thorough: bool) -> None:
-        self.ledger, self.thorough = ledger, thorough
+    def __init__(self, ledger: Ledger, start: Sample, precision: float | None) -> None:
+        self.ledger, self.precision = ledger, precision
         self.start = self.best = start
         self._slope = np.zeros(ledger.domain.size)  # at the best sample that has been differentiated
         self._last = ledger.trajectories + _MOST_TRAJECTORIES
-        self._patience = _THOROUGH_PATIENCE if thorough else _PATIENCE + min(ledger.domain.size // 16, 4)
+        self._patience = _THOROUGH_PATIENCE if precision else _PATIENCE + min(ledger.domain.size // 16, 4)
         self._review = ledger.trajectories + self._patience + 1
         self._reviewed = start.value
 
     def run(self) -> None:
         while self._jump_to_vertex():
             pass
-        wanted = 0.0 if self.thorough else self._wanted()
+        wanted = 0.0 if self.precision else self._wanted()
         minimise(self.ledger.domain, self._smooth, self.best.point, gain=1.5 * wanted)
 
     def _jump_to_vertex(self) -> bool:
@@ -103,6 +106,6 @@ class _Descent:
             return False
         gain, self._reviewed = self._reviewed - self.best.value, self.best.value
         self._review = self.ledger.trajectories + self._patience
-        if self.thorough:
-            return gain <= 1e-12 * abs(self.best.value)
+        if self.precision:
+            return gain <= self.precision * abs(self.best.value)
         return gain <= (0.02 if self.best is self.ledger.best else 0.2) * self._wanted()
