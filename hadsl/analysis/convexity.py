@@ -34,7 +34,7 @@ def judge_convexity(scope: Scope) -> Judgement:
     verdicts: dict[Verdict, list[str]] = {"holds": [], "violated": [], "unknown": []}
     findings: list[Diagnostic] = []
     for spec in (spec for spec in scope.system.specs if isinstance(spec, Unsafe)):
-        regions = regions_of(spec.condition, scope.owner, scope.system.automata)
+        regions = regions_of(spec.condition, scope.owner, scope.system.automata, scope.system.inputs)
         verdict, witness = _judge_set(scope, spec, regions, solver)
         verdicts[verdict].append(spec.name)
         findings += _findings(spec, regions, verdict, witness)

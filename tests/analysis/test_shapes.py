@@ -37,6 +37,11 @@ SETS = {
     "x^2 + y^2 <= p - 1": "E",
     "1 <= norm([x, y]) <= 2": "E",
     "p * x + y >= 1": "E",
+    "cos(time) * x + sin(time) * y >= 1": "E",
+    "x^2 + y^2 <= 1 + time": "E",
+    "x^2 + y^2 <= 4 - time": "M",
+    "x^2 <= 4 - time": "M",
+    "(time - 4) * x >= 1": "M",
     "x^2 + 2 * y^2 <= 3": "M",
     "x^2 + y^2 <= z": "M",
     "norm([x, y]) <= 2 and x >= 0": "M",
@@ -80,6 +85,11 @@ def test_the_members_have_the_right_shapes_and_make_up_the_set(shapes, text):
     for values in np.random.default_rng(0).uniform([-3, -3, -3, 0.5], [3, 3, 3, 2], (100, 4)):
         point = dict(zip(symbols, values.tolist(), strict=True))
         assert any(contains(region, point) for region in regions) == holds(condition, point)
+
+
+@pytest.mark.parametrize("text", ["(time - 0.4) * x >= 1", "(x - 5)^2 + y^2 <= time - 0.4"])
+def test_a_set_that_degenerates_in_mid_run_does_not_stop_the_run(simulator, text):
+    assert simulator(f"{MODEL}unsafe bad: {text}").simulate().status == "horizon"
 
 
 def test_a_ball_between_two_moving_points_is_measured_in_state_space(shapes):
