@@ -63,7 +63,7 @@ def flows_to(network, ids, before, after, duration):
 
 
 @pytest.mark.parametrize("jumps", ["latest", "earliest"])
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(10))
 def test_random_network(convert, benchmark_module, seed, jumps):
     rng = random.Random(seed)
     parts, binds = zip(*(random_automaton(rng, index) for index in range(3)), strict=True)
@@ -72,8 +72,15 @@ def test_random_network(convert, benchmark_module, seed, jumps):
     start = " & ".join([*(f"{name} == 0" for name in names), *(f"loc(i{index}) == p" for index in range(3))])
     model = convert(*parts, system, initially=start, horizon=7.25, jumps=jumps)
     network = benchmark_module("spaceex_reference").Network(model.path, "system")
-    trace = model.simulator.simulate(trace=True).trace
-    rows = [(time, {name: trace.signals[name][row] for name in names}) for row, time in enumerate(trace.time)]
+    run = model.simulator.simulate(trace=True)
+    # All flows are constant, so the rows at the jumps say everything.
+    instants = {0, run.time, *(jump.time for jump in run.jumps)}
+    rows = [
+        (time, {name: float(run.trace.signals[name][row]) for name in names})
+        for row, time in enumerate(run.trace.time)
+        if any(abs(time - instant) < SLACK for instant in instants)
+    ]
+    assert len(rows) > len(instants) or not run.jumps
     possible = {("p", "p", "p")}
     for (then, before), (now, after) in itertools.pairwise(rows):
         reached = by_jumps(network, possible, before)

@@ -68,7 +68,7 @@ def test_declaring_a_label_without_an_edge_blocks_it(convert):
     system = component("system", params(labels="go"), bind("timer", "a", tick="go"), bind("mute", "b", "go"))
     model = convert(TIMER, mute, system, initially="c == 0")
     run = model.run()
-    assert (run.status, run.time) == ("blocked", approx(3)) and model.said("blocked-label")
+    assert not run.jumps and run.time == approx(3) and model.said("blocked-label")
 
 
 def test_flow_handed_from_one_component_to_another(convert):
