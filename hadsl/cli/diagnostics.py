@@ -1,5 +1,6 @@
 """Diagnostics as a compiler prints them."""
 
+import textwrap
 from collections.abc import Iterator
 
 from rich.cells import cell_len
@@ -13,10 +14,11 @@ _STYLES = {"error": "bold red", "warning": "bold yellow", "note": "bold cyan"}
 _WIDEST = 110
 
 
-def render(found: Diagnostic, source_line: str | None) -> Iterator[list[Piece]]:
+def render(found: Diagnostic, source_line: str | None, width: int | None) -> Iterator[list[Piece]]:
+    """Prose is wrapped at `width`, if there is one. A log or an editor gets each message on one line."""
     span, style = found.span, _STYLES[found.severity]
-    place = f"{span.file}:{span.line}:{span.column}: " if span else ""
-    yield [(place, "bold"), (f"{found.severity}[{found.code}]", style), ": ", found.message]
+    place, kind = f"{span.file}:{span.line}:{span.column}: " if span else "", f"{found.severity}[{found.code}]"
+    yield [(place, "bold"), (kind, style), ": ", _wrapped(found.message, width, len(place + kind) + 2, 4)]
     if span and source_line is not None:
         before, marked, after = _excerpt(source_line, span)
         yield [(f"{span.line:>5} | ", "dim"), before + marked + after]
@@ -24,7 +26,17 @@ def render(found: Diagnostic, source_line: str | None) -> Iterator[list[Piece]]:
     if found.witness:
         yield [("  witness: ", "bold"), assignments(found.witness)]
     if found.hint:
-        yield [("  hint: ", "bold"), found.hint.replace("\n", "\n        ")]
+        # A command has to stay whole to be copied.
+        lines = [line if line.startswith("hadsl ") else _wrapped(line, width, 8, 8) for line in found.hint.split("\n")]
+        yield [("  hint: ", "bold"), "\n        ".join(lines)]
+
+
+def _wrapped(text: str, width: int | None, first: int, indent: int) -> str:
+    """`first` columns of the first line are already taken."""
+    if width is None or first > width - 20:
+        return text
+    wrapper = textwrap.TextWrapper(width, " " * first, " " * indent, break_long_words=False, break_on_hyphens=False)
+    return wrapper.fill(text)[first:]
 
 
 def _excerpt(line: str, span: Span) -> tuple[str, str, str]:

@@ -50,11 +50,12 @@ class Output:
         self.messages.say(message)
 
     def diagnose(self, diagnostics: Iterable[Diagnostic]) -> None:
+        width = self.messages.width - 1 if self.messages.is_terminal else None
         for found in diagnostics:
             if found in self._diagnostics:
                 continue
             self._diagnostics.append(found)
-            for line in render(found, self._source_line(found.span) if found.span else None):
+            for line in render(found, self._source_line(found.span) if found.span else None, width):
                 self.messages.say(*line)
             if found.span or found.hint:
                 self.messages.say()

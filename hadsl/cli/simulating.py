@@ -59,7 +59,7 @@ def show_run(output: Output, model: Model, run: Simulation) -> None:
     for name, score in run.scores.items():
         verdict = ("VIOLATED", "bold red") if score.falsified else ("not violated by this run", "")
         output.say((f"{name}: ", "bold"), verdict)
-        output.say_rows([("robustness", summary.score_lines(score))])
+        output.say_rows([("robustness", summary.score_lines(score, subject_of(model).spec(name)))])
         if run.gradient is not None:
             slopes = run.gradient[name]
             output.say_rows([("gradient", ["none"] if slopes is None else _assignments(slopes))])

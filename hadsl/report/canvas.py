@@ -58,7 +58,7 @@ def colour_of(score: Score) -> str:
 
 def mark(axes: Axes, x: float, y: float, score: Score) -> None:
     """The instant that decides a spec."""
-    label = f"{'violation' if score.falsified else 'closest'} at time {number(score.time or 0, 4)}"
+    label = f"{'violation, decided' if score.falsified else 'closest'} at time {number(score.time or 0, 4)}"
     axes.plot(x, y, "D", color=colour_of(score), markeredgecolor="white", zorder=7, clip_on=False, label=label)
 
 

@@ -19,7 +19,8 @@ def write_atomically(path: Path | str, content: str | bytes) -> None:
     data = content.encode("utf-8", "backslashreplace") if isinstance(content, str) else content
     try:
         if _is_stream(Path(path)):
-            Path(path).write_bytes(data)
+            with open(path, "ab") as stream:
+                stream.write(data)
         else:
             _replace(Path(os.path.realpath(path)), data)
     except OSError as error:
@@ -62,7 +63,9 @@ def _same_file(first: Path | str, second: Path | str) -> bool:
 
 
 def _is_stream(path: Path) -> bool:
-    return os.path.exists(path) and not os.path.isfile(path) and not os.path.isdir(path)
+    is_special = os.path.exists(path) and not os.path.isfile(path) and not os.path.isdir(path)
+    # These lead to an ordinary file if the shell redirects them, and replacing that would lose the rest of the output.
+    return is_special or path.as_posix() in ("/dev/stdout", "/dev/stderr")
 
 
 def _neighbour(path: Path) -> Path:

@@ -34,8 +34,13 @@ class Influence(NamedTuple):
         return abs(self.position - 0.5) if self.slope is None else abs(self.slope) * (self.upper - self.lower)
 
     @property
+    def tidy(self) -> float:
+        """The value to show: the end of the range, if it is only a rounding away from that."""
+        return self.lower if self.position <= _AT_END else self.upper if self.position >= 1 - _AT_END else self.value
+
+    @property
     def where(self) -> str:
-        place = "bottom of" if self.position <= _AT_END else "top of" if self.position >= 1 - _AT_END else "in"
+        place = {self.lower: "bottom of", self.upper: "top of"}.get(self.tidy, "in")
         return f"{place} [{number(self.lower)}, {number(self.upper)}]" + (f", {self.times}" if self.times else "")
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from hadsl.compiler.driver import Compiled, compile_model
 from hadsl.report.origin import Origin
 from hadsl.runtime.arrays import Values
+from hadsl.runtime.blueprint import Requirement, Unsafe
 from hadsl.runtime.simulator import Simulator
 
 
@@ -39,6 +40,5 @@ class Subject:
             self._resized[settings] = Subject.rebuilt(origin).simulator
         return self._resized[settings] if settings else self.simulator
 
-    def statement(self, spec: str) -> str:
-        """A spec as the model spells it."""
-        return self.origin.quote(next(found.span for found in self.simulator.blueprint.specs if found.name == spec))
+    def spec(self, name: str) -> Unsafe | Requirement:
+        return self.simulator.blueprint.specs[self.simulator.spec_names.index(name)]

@@ -4,13 +4,11 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Protocol, TypeVar
 
-import numpy as np
-
 from hadsl.report import route
 from hadsl.report.influence import Influence, influences
 from hadsl.report.subject import Subject
 from hadsl.report.text import command_line, duration, exact, number, shorten
-from hadsl.runtime.blueprint import Blueprint
+from hadsl.runtime.blueprint import Blueprint, Requirement, Unsafe
 from hadsl.runtime.results import Jump, Score, Simulation
 from hadsl.search.results import SpecResult
 from hadsl.syntax.spelling import counted
@@ -28,6 +26,7 @@ class Summary:
 
     result: SpecResult
     run: Simulation
+    spec: Unsafe | Requirement
     statement: str
     influences: list[Influence]
     path: list[str]
@@ -36,9 +35,10 @@ class Summary:
     def of(cls, subject: Subject, result: SpecResult) -> "Summary":
         simulator, values = subject.simulator, result.witness.values
         run = simulator.simulate(values, tight=result.falsified)
-        statement = subject.statement(result.spec)
+        spec = subject.spec(result.spec)
+        statement = subject.origin.quote(spec.span)
         path = path_lines(simulator.blueprint, run.jumps, run.scores[result.spec].time, statement)
-        return cls(result, run, statement, influences(simulator, result.spec, values), path)
+        return cls(result, run, spec, statement, influences(simulator, result.spec, values), path)
 
     @property
     def verdict(self) -> str:
@@ -54,13 +54,12 @@ class Summary:
         if len(runs) > 1:
             found = sum(run.falsified for run in runs)
             parts.insert(0, f"in {found} of {len(runs)} runs" if found else f"{len(runs)} runs")
-        if not self.result.falsified or any(run.stop != "converged" for run in runs):
-            parts += (text for stop, text in _STOPS.items() if any(run.stop == stop for run in runs))
+        parts += (text for stop, text in _STOPS.items() if any(run.stop == stop for run in runs))
         return ", ".join(parts)
 
     @property
     def robustness(self) -> list[str]:
-        lines = score_lines(self.run.scores[self.result.spec])
+        lines = score_lines(self.run.scores[self.result.spec], self.spec)
         if self.run.status != "horizon":
             lines.append(f"the run ends early, as `{self.run.status}`, at time {number(self.run.time)}")
         return lines
@@ -70,7 +69,7 @@ class Summary:
         shown = self.influences
         if len(shown) > _MOST_VALUES + 2:
             shown = [value for value in shown[:_MOST_VALUES] if value.slope != 0]
-        settings = [f"{value.label} = {number(value.value)}" for value in shown]
+        settings = [f"{value.label} = {number(value.tidy)}" for value in shown]
         width = max(map(len, settings), default=0) + 2
         lines = [setting.ljust(width) + value.where for setting, value in zip(settings, shown, strict=True)]
         if hidden := self.influences[len(shown) :]:
@@ -83,15 +82,18 @@ class Summary:
         return lines
 
 
-def score_lines(score: Score) -> list[str]:
+def score_lines(score: Score, spec: Unsafe | Requirement) -> list[str]:
     """The robustness, and what it means."""
+    if score.time is None and isinstance(spec, Unsafe):
+        return [f"{number(score.robustness)}: the run is never in the spec's locations and times"]
     if score.time is None:
-        reason = "the requirement is false" if score.falsified else "the run does not reach what the spec is about"
-        return [f"{number(score.robustness)}: {reason}"]
+        return [f"{number(score.robustness)}: no comparison decides it, only locations or the end of the run"]
     line = f"{number(score.robustness)} at time {number(score.time)}"
     if score.falsified and score.robustness == 0:
         return [line, "the run only touches the limit, which the spec counts as a violation"]
-    if score.margin is None or score.robustness == 0:
+    # A requirement that locations alone falsify scores -1, which is no margin.
+    by_location = isinstance(spec, Requirement) and spec.discrete and score.robustness == -1
+    if score.margin is None or score.robustness == 0 or by_location:
         return [line]
     side = "past" if score.falsified else "short of"
     return [f"{line} ({number(abs(score.margin))} {side} the limit, in the condition's own units)"]
@@ -123,8 +125,7 @@ def rows(summary: Summary) -> list[tuple[str, list[str]]]:
 
 def simulate_command(subject: Subject, result: SpecResult) -> str:
     """The command that runs a witness without a result file."""
-    searched = [name for name, entries in subject.simulator.space.groups.items() if np.size(entries)]
-    settings = {name: exact(result.witness.values[name]) for name in searched}
+    settings = {name: exact(result.witness.values[name]) for name in subject.simulator.space.groups}
     return command_line(["hadsl", "simulate", *subject.origin.arguments(settings)])
 
 
