@@ -8,7 +8,7 @@ import sympy
 from hadsl.analysis.evaluation import value_at
 from hadsl.model.logic import AllOf, AnyOf, Compare, Condition
 from hadsl.model.scalar import Scalar
-from hadsl.model.switching import Abs, Sign
+from hadsl.model.switching import Abs, Branch, Sign
 
 ZERO = Scalar()
 ONE = Scalar(1.0)
@@ -54,6 +54,7 @@ def product(left: Scalar, right: Scalar) -> Scalar:
 def scalar_of(expression: sympy.Expr) -> Scalar:
     if expression.is_Symbol:
         return Scalar(0.0, {expression: 1.0})
+    expression = _tidied(expression)
     if expression.is_Add:
         return combine((1.0, scalar_of(part)) for part in expression.args)
     if not _symbols_in(expression):
@@ -61,8 +62,6 @@ def scalar_of(expression: sympy.Expr) -> Scalar:
     weight, term = expression.as_coeff_Mul()
     if term.is_Add:
         return scaled(scalar_of(term), float(weight))
-    if _has_foreign_kink(term):  # SymPy makes these of powers of squares
-        term = term.replace(sympy.Abs, Abs).replace(sympy.sign, Sign)
     return Scalar(0.0, {term: float(weight)})
 
 
@@ -84,8 +83,15 @@ def _symbols_in(expression: sympy.Basic) -> frozenset[sympy.Symbol]:
 
 
 @lru_cache(maxsize=1 << 16)
-def _has_foreign_kink(expression: sympy.Basic) -> bool:
-    return isinstance(expression, sympy.Abs | sympy.sign) or any(map(_has_foreign_kink, expression.args))
+def _tidied(expression: sympy.Basic) -> sympy.Basic:
+    """With settled `where`s resolved, and our own `abs` and `sign` for those that SymPy makes of roots of squares."""
+    if not expression.args:
+        return expression
+    if isinstance(expression, Branch) and (selector := _tidied(expression.args[0])).is_Number and selector.is_finite:
+        return _tidied(expression.args[2 + int(sympy.sign(selector))])
+    function = {sympy.Abs: Abs, sympy.sign: Sign}.get(expression.func, expression.func)
+    arguments = tuple(map(_tidied, expression.args))
+    return expression if (function, arguments) == (expression.func, expression.args) else function(*arguments)
 
 
 def symbols_of(scalar: Scalar) -> set[sympy.Symbol]:

@@ -14,7 +14,7 @@ from hadsl.model.switching import Abs, Branch, Max, Min, Sign
 
 Member = tuple[Condition, ...]
 
-MOST_MEMBERS = 256
+_MOST_MEMBERS = 256
 _MOST_SPLITS = 5000
 _MOST_KINKS_IN_A_SUM = 8
 _RELATIONS: dict[Relation, Callable[[float, float], bool]] = {
@@ -29,26 +29,26 @@ class TooLargeError(Exception):
     """The normal form would have too many members or faces."""
 
 
-def members_of(condition: Condition, states: Symbols | None = None, most: int = MOST_MEMBERS) -> list[Member]:
-    """The disjunctive normal form. Given `states`, a part that reads none of them is kept whole."""
+def members_of(condition: Condition, states: Symbols) -> list[Member]:
+    """The disjunctive normal form. A part that reads no state is kept whole."""
     if isinstance(condition, Compare) and condition.gap.is_constant:
         return [()] if _RELATIONS[condition.relation](condition.gap.constant, 0.0) else []
     if condition in (TRUE, FALSE):
         return [()] if condition == TRUE else []
-    if states is not None and not reads_any(condition, states):
+    if not reads_any(condition, states):
         return [(condition,)]
     if isinstance(condition, Compare):
         return _sides(condition)
     if isinstance(condition, AnyOf):
-        return [member for part in condition.parts for member in members_of(part, states, most)]
+        return [member for part in condition.parts for member in members_of(part, states)]
     if isinstance(condition, AllOf):
-        return intersection([members_of(part, states, most) for part in condition.parts], most)
+        return _intersection([members_of(part, states) for part in condition.parts])
     return [(condition,)]
 
 
-def intersection(unions: list[list[Member]], most: int = MOST_MEMBERS) -> list[Member]:
+def _intersection(unions: list[list[Member]]) -> list[Member]:
     """Only growth by multiplication is bounded: a union as long as the user wrote it is fine."""
-    if math.prod(map(len, unions)) > max(most, *map(len, unions), 1):
+    if math.prod(map(len, unions)) > max(_MOST_MEMBERS, *map(len, unions), 1):
         raise TooLargeError
     return [tuple(itertools.chain(*choice)) for choice in itertools.product(*unions)]
 

@@ -6,7 +6,7 @@ import random
 import pytest
 import sympy
 
-from hadsl.analysis.algebra import ONE, ZERO, scalar_of
+from hadsl.analysis.algebra import ONE, ZERO, scalar_of, substituted
 from hadsl.analysis.derivatives import gradient, lie_derivative, reset_jacobian
 from hadsl.analysis.evaluation import value_at
 from hadsl.analysis.intervals import range_of
@@ -72,6 +72,10 @@ def test_resolving_a_switch_keeps_the_value(samples):
 
 def test_a_conserved_quantity_has_no_lie_derivative():
     assert lie_derivative(scalar_of(x**2 + y**2), {x: scalar_of(-y), y: scalar_of(x)}) == ZERO
+
+
+def test_substitution_resolves_a_where_that_it_settles():
+    assert substituted(scalar_of(sympy.sin(y * Branch(p - 1, x, x, y))), {p: ZERO}) == scalar_of(sympy.sin(x * y))
 
 
 def test_time_advances_and_params_are_held():
