@@ -3,7 +3,9 @@
 import importlib
 from typing import TYPE_CHECKING
 
-__version__ = "0.1.0"
+from hadsl.version import VERSION
+
+__version__ = VERSION
 
 if TYPE_CHECKING:
     from hadsl.analysis.findings import CheckReport as CheckReport

@@ -135,7 +135,7 @@ class Model:
         """Search for a counterexample to `spec`, or to each spec in turn. Ctrl-C returns the best so far."""
         from hadsl.search.campaign import falsify
 
-        found = notices(self._subject.compiled)
+        found = notices(self._subject.compiled) if self.specs else ()
         campaign = falsify(
             self._subject.simulator,
             specs=[spec] if isinstance(spec, str) else spec,
@@ -224,7 +224,7 @@ class Model:
                 raise refusal("unknown-spec", "the search has no such result", suggestion(spec or "", searched))
             run = most_telling(results)
         if isinstance(run, SpecResult):
-            run, spec = run.witness.values, spec or run.spec
+            spec, run = spec or run.spec, run.witness.values
         return Scene.of(self._subject, run if isinstance(run, Simulation) else self.simulate(run, trace=True), spec)
 
     def _write(self, path: FilePath, content: str | bytes) -> None:

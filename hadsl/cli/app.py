@@ -6,8 +6,8 @@ from typing import Annotated, Literal
 import typer
 from typer import Argument, Context, Option
 
-from hadsl import __version__
 from hadsl.cli.options import Csv, Horizon, Json, ModelFile, Phase, Plot, Set, Signals, TimeLimit, assignments
+from hadsl.version import VERSION
 
 app = typer.Typer(
     name="hadsl",
@@ -20,8 +20,8 @@ app = typer.Typer(
 
 def _show_version(context: Context, wanted: bool) -> None:
     if wanted:
-        context.obj.fields["version"] = __version__
-        context.obj.say(f"hadsl {__version__}")
+        context.obj.fields["version"] = VERSION
+        context.obj.say(f"hadsl {VERSION}")
         raise typer.Exit
 
 

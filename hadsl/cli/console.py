@@ -16,12 +16,13 @@ Piece = str | tuple[str, str]
 class Stream(Console):
     """Prints text as it is: no markup, no highlighting and no wrapping. A closed pipe only silences it."""
 
-    def __init__(self, file: TextIO) -> None:
+    def __init__(self, file: TextIO | None) -> None:
+        """Python has None for a stream that was closed before it started."""
         if isinstance(file, io.TextIOWrapper):
             file.reconfigure(errors="replace")
         plain = bool(os.environ.get("NO_COLOR"))
         super().__init__(
-            file=file,
+            file=file or io.StringIO(),
             markup=False,
             emoji=False,
             highlight=False,

@@ -23,13 +23,16 @@ _RESULTS_KEPT = 100
 def prepare(output: Output, model: Model, files: Files) -> None:
     """Say now what should not wait for the end of a long search."""
     files.verify(model)
-    output.diagnose(notices(subject_of(model).compiled))
+    if model.specs:
+        output.diagnose(notices(subject_of(model).compiled))
 
 
 @contextlib.contextmanager
 def stoppable(files: Files) -> Iterator[None]:
     """A search with a result file to write takes SIGTERM as Ctrl-C, so that a job's time-out keeps the best so far."""
-    before = signal.signal(signal.SIGTERM, signal.default_int_handler if files.out else signal.SIG_DFL)
+    before = signal.getsignal(signal.SIGTERM)
+    if files.out:
+        signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         yield
     finally:

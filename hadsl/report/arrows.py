@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from hadsl.runtime.arrays import Floats
 
@@ -56,6 +57,7 @@ def _bezier(start: Floats, control: Floats, end: Floats, shares: Floats) -> Floa
     return np.asarray((1 - s) ** 2 * start + 2 * s * (1 - s) * control + s**2 * end)
 
 
-def _inside(points: Floats, centres: Floats, half: Floats) -> np.ndarray:
+def _inside(points: Floats, centres: Floats, half: Floats) -> NDArray[np.bool_]:
     """Whether each point is in any of the boxes."""
-    return np.asarray((np.abs(points[:, None] - centres) <= half + _CLEARANCE).all(axis=2).any(axis=1))
+    overlaps = np.abs(points[:, None] - centres) <= half + _CLEARANCE
+    return np.asarray(np.any(overlaps.all(axis=2), axis=1))

@@ -2,8 +2,10 @@
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.gridspec import SubplotSpec
 from matplotlib.ticker import MaxNLocator
 
@@ -20,6 +22,8 @@ _PHASE_WIDTH = 4.6
 _PANEL_HEIGHT = 0.95
 _BAND_HEIGHT = 0.22
 _TITLE_AND_LEGEND = 1.3
+# Matplotlib documents this place, but its type stubs lack it.
+_BELOW: Any = "outside lower center"
 
 
 def run_figure(scene: Scene, names: Sequence[str] | None, plane: Sequence[str] | bool) -> Picture:
@@ -76,14 +80,14 @@ def _title(scene: Scene) -> str:
 
 
 def _add_legend(figure: Picture) -> None:
-    entries = {}
+    entries: dict[str, Artist] = {}
     for axes in figure.axes:
         handles, labels = axes.get_legend_handles_labels()
         entries.update(zip(labels, handles, strict=True))
     if entries:
         rows = math.ceil(len(entries) / int(figure.get_figwidth() / 2.1))
         columns = math.ceil(len(entries) / rows)
-        figure.legend(list(entries.values()), list(entries), loc="outside lower center", ncols=columns, fontsize=8)
+        figure.legend(list(entries.values()), list(entries), loc=_BELOW, ncols=columns, fontsize=8)
 
 
 def progress_figure(result: SpecResult) -> Picture:

@@ -1,5 +1,6 @@
 """Writing files so that a failure or a Ctrl-C never leaves half of one."""
 
+import contextlib
 import os
 import secrets
 import shutil
@@ -19,7 +20,7 @@ def write_atomically(path: Path | str, content: str | bytes) -> None:
     data = content.encode("utf-8", "backslashreplace") if isinstance(content, str) else content
     try:
         if _is_stream(Path(path)):
-            with open(path, "ab") as stream:
+            with contextlib.suppress(BrokenPipeError), open(path, "ab") as stream:
                 stream.write(data)
         else:
             _replace(Path(os.path.realpath(path)), data)

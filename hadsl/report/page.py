@@ -10,7 +10,6 @@ from typing import NamedTuple
 import jinja2
 from markupsafe import Markup, escape
 
-from hadsl import __version__
 from hadsl.analysis.findings import CheckReport
 from hadsl.report import diagram, figures, route, text
 from hadsl.report.canvas import Picture, render
@@ -22,6 +21,7 @@ from hadsl.runtime.results import Jump
 from hadsl.search.results import Falsification, SpecResult
 from hadsl.syntax.diagnostics import Span
 from hadsl.syntax.spelling import counted
+from hadsl.version import VERSION
 
 _MOST_DIAGRAMS = 6
 _MOST_JUMPS = 200
@@ -66,7 +66,7 @@ def page(
         name=subject.simulator.name,
         horizon=subject.simulator.horizon,
         settings=[text.shorten(f"{name} = {value}", 60) for name, value in origin.settings.items()],
-        version=__version__,
+        version=VERSION,
         campaign=campaign,
         no_proof=NO_PROOF,
         sections=[_section(subject, result, signals, phase) for result in campaign.results],

@@ -107,4 +107,5 @@ def _draw_run(axes: Axes, scene: Scene, path: Floats) -> None:
         axes.plot(*path[:, jumps], "o", color=canvas.RUN, markerfacecolor="white", markersize=4, zorder=5, label="jump")
     axes.plot(*path[:, 0], "o", color=canvas.INITIAL, markersize=6, zorder=6, label="start")
     if scene.deciding_row is not None and scene.score:
-        canvas.mark(axes, *path[:, scene.deciding_row], scene.score)
+        x, y = path[:, scene.deciding_row]
+        canvas.mark(axes, x, y, scene.score)

@@ -13,7 +13,6 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from hadsl import __version__
 from hadsl.report import documents
 from hadsl.report.documents import FORMAT, Document
 from hadsl.report.files import refusal
@@ -21,6 +20,7 @@ from hadsl.report.origin import Origin
 from hadsl.runtime.arrays import Value
 from hadsl.runtime.simulator import Simulator
 from hadsl.search.results import Falsification
+from hadsl.version import VERSION
 
 Kind = TypeVar("Kind")
 
@@ -56,7 +56,7 @@ def encode(campaign: Falsification, origin: Origin, simulator: Simulator) -> str
     }
     document = {
         "format": FORMAT,
-        "version": __version__,
+        "version": VERSION,
         **documents.of_falsification(campaign),
         "diagnostics": [documents.of_diagnostic(found) for found in campaign.diagnostics],
         "horizon": simulator.horizon,
@@ -97,7 +97,7 @@ def read(path: Path) -> ResultFile:
     document = _parse(path)
     version = document.get("format") if isinstance(document, dict) else None
     if isinstance(version, int) and version > FORMAT:
-        message = f"{path} has format {version}, and hadsl {__version__} reads only up to {FORMAT}"
+        message = f"{path} has format {version}, and hadsl {VERSION} reads only up to {FORMAT}"
         raise refusal("newer-result", message, "upgrade hadsl")
     if version != FORMAT or "results" not in document:
         raise refusal("not-a-result", f"{path} is not a result file", "`hadsl falsify --out FILE` writes one")

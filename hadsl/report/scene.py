@@ -17,7 +17,6 @@ from hadsl.report.text import suggestion
 from hadsl.runtime.arrays import Floats
 from hadsl.runtime.blueprint import Blueprint, Function, Requirement, Unsafe, entry_names
 from hadsl.runtime.results import Score, Simulation, Trace
-from hadsl.runtime.simulator import Simulator
 from hadsl.runtime.space import SearchSpace
 
 Flags = NDArray[np.bool_]
@@ -58,7 +57,7 @@ class _LocationFlags:
     def __getitem__(self, index: int) -> Floats:
         owner, name = self._locations[index]
         there = [len(owner.locations) == 1 or f" {name} " in place for place in self._distinct]
-        return np.array(there, float)[self._place_of_row]
+        return np.array(there, float).take(self._place_of_row)
 
 
 @dataclass(frozen=True)
@@ -73,7 +72,7 @@ class Scene:
     @classmethod
     def of(cls, subject: Subject, run: Simulation, spec: str | None) -> "Scene":
         """With no `spec` named, it is the one that the run violates or comes closest to."""
-        simulator: Simulator = subject.simulator_for(run.values)
+        simulator = subject.simulator_for(run.values)
         if spec is None:
             spec = min(
                 run.scores, key=lambda name: (not run.scores[name].falsified, run.robustness[name]), default=None
