@@ -10,7 +10,6 @@ from hadsl.spaceex.terms import At, Compare, Condition, Place, Term, Variable
 class Label:
     name: str
     home: Place
-    note: str = ""
 
 
 @dataclass(eq=False)

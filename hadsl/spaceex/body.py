@@ -42,7 +42,7 @@ class Body:
         labels = {edge.label: None for automaton in self.draft.automata for edge in automaton.edges}
         for label in labels:
             if label is not None and label in self.draft.shared_labels and self.scopes.home(label) is self.scope:
-                lines += [*comment(label.note), f"label {self.scopes.name(self.scope, label)}"]
+                lines.append(f"label {self.scopes.name(self.scope, label)}")
         return lines
 
     def _rank(self, variable: Variable) -> tuple[bool, bool]:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -129,13 +129,30 @@ def may_hold(parts: Iterable[Condition], values: Values, box: Box | None = None)
         if whole == FALSE:
             continue
         atoms = [part for part in conjuncts(whole) if isinstance(part, Compare) and part.relation != "!="]
-        if _solve(atoms, None, values, box or {}) is None:
+        if not _is_feasible(atoms, values, box or {}):
             continue
         choices = [part for part in conjuncts(whole) if isinstance(part, AnyOf)]
         if not choices or tried > _MOST_CASES:
             return True
         cases += [[*atoms, option, *choices[1:]] for option in choices[0].parts]
     return False
+
+
+def _is_feasible(atoms: list[Compare], values: Values, box: Box) -> bool:
+    """Bounds on single parts, which most guards and invariants are, need no linear program."""
+    ranges: dict[Term, Range] = {}
+    is_box = True
+    for atom in atoms:
+        form = form_of(atom.gap, values)
+        if len(form.parts) != 1:
+            is_box = False
+            continue
+        [part] = form.parts
+        given = box.get(part, Range()) if isinstance(part, Variable) else Range()
+        ranges.setdefault(part, replace(given)).narrow(atom, form)
+        if ranges[part].is_empty:
+            return False
+    return is_box or _solve(atoms, None, values, box) is not None
 
 
 def largest(form: Form, atoms: list[Compare], values: Values, box: Box) -> float:

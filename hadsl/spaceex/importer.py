@@ -7,6 +7,7 @@ from typing import Literal
 
 from hadsl.spaceex.config import Settings, find_config, read_config
 from hadsl.spaceex.document import read_document
+from hadsl.spaceex.draft import Draft, Jumps
 from hadsl.spaceex.findings import Findings, Text, refusal
 from hadsl.spaceex.horizon import settle_horizon
 from hadsl.spaceex.lookup import SystemScope
@@ -14,7 +15,7 @@ from hadsl.spaceex.network import Instance, choose_system, components_of, instan
 from hadsl.spaceex.parser import parse_condition
 from hadsl.spaceex.reading import read_automaton
 from hadsl.spaceex.start import split_initially
-from hadsl.spaceex.terms import FALSE
+from hadsl.spaceex.terms import FALSE, Condition
 from hadsl.spaceex.translation import translate
 from hadsl.spaceex.verification import verify
 from hadsl.spaceex.writer import Layout, write_model
@@ -44,16 +45,24 @@ def import_model(
     """Translate `model`, or raise ModelError. `system`, `initially`, `forbidden` and `horizon` override the config."""
     _check_options(jumps, pieces, horizon)
     findings = Findings()
-    components = components_of(read_document(model, findings))
+    document = read_document(model, findings)
+    components = components_of(document)
     config = config or find_config(model, components, required=initially is None)
     settings = read_config(config, findings) if config else {}
     for key, value in {"system": system, "initially": initially, "forbidden": forbidden}.items():
         if value is not None:
             settings[key] = Text(value, f"--{key}")
     root = instantiate(choose_system(components, settings.get("system"), findings), components, findings)
-    sources = [path.name for path in (model, config) if path]
-    text = _translated(root, settings, findings, model.stem, sources, jumps, pieces, horizon)
-    verify(text, root.component.origin(root.where))
+    origin, sources = root.component.origin(root.where), [path.name for path in (model, config) if path]
+    if "initially" not in settings:
+        raise refusal("no-start", f"{sources[-1]} has no `initially`", hint="add it, or give --initially")
+    try:
+        draft, unsafe = _drafted(root, settings, jumps, findings)
+        length = settle_horizon(draft, settings.get("time-horizon"), horizon)
+        text = write_model(root, draft, Layout(model.stem, sources, document.note, jumps, pieces, length, unsafe))
+    except RecursionError:
+        raise refusal("too-large", "its maps or equalities build on one another too deeply", origin) from None
+    verify(text, origin)
     return Imported(text, tuple(findings.said))
 
 
@@ -66,28 +75,15 @@ def _check_options(jumps: str, pieces: int, horizon: float | None) -> None:
         raise refusal("option", f"--horizon must be a positive number, not {horizon}")
 
 
-def _translated(
-    root: Instance,
-    settings: Settings,
-    findings: Findings,
-    name: str,
-    sources: list[str],
-    jumps: Literal["latest", "earliest"],
-    pieces: int,
-    horizon: float | None,
-) -> str:
+def _drafted(root: Instance, settings: Settings, jumps: Jumps, findings: Findings) -> tuple[Draft, Condition | None]:
+    """The model, and what it forbids."""
     scope = SystemScope(root)
     if not scope.leaves:
         raise refusal("xml", "the system has no location", root.component.origin(root.where))
     parts = [read_automaton(leaf, findings) for leaf in scope.leaves]
-    if "initially" not in settings:
-        raise refusal("no-start", f"{sources[-1]} has no `initially`", hint="add it, or give --initially")
-    start = settings["initially"]
+    start, unsafe = settings["initially"], settings.get("forbidden")
     initially = split_initially(parse_condition(start, scope), start.origin(), parts, findings)
-    unsafe = settings.get("forbidden")
     forbidden = parse_condition(unsafe, scope) if unsafe and unsafe.value.strip() else None
     if forbidden is None:
         findings.note("no-spec", "nothing is forbidden, so the model has no spec", hint="give one with --forbidden")
-    draft = translate(root, parts, initially, forbidden or FALSE, jumps, findings)
-    length = settle_horizon(draft, settings.get("time-horizon"), horizon)
-    return write_model(root, draft, Layout(name, sources, jumps, pieces, length, forbidden))
+    return translate(root, parts, initially, forbidden or FALSE, jumps, findings), forbidden

@@ -1,5 +1,6 @@
 """A conjunction of initial conditions as the `.ha` language wants it: values, ranges, and cuts through the box."""
 
+import math
 from collections.abc import Collection
 from dataclasses import dataclass, field
 
@@ -33,7 +34,7 @@ class InitialSet:
 def initial_set(parts: list[Condition], values: Values, constants: Collection[Variable]) -> InitialSet:
     found = InitialSet(dict(values))
     rest = _narrow(found, parts)
-    while solved := _solve_equality(found, rest, constants):
+    while (solved := _solve_equality(found, rest, constants)) is not None:
         rest = _narrow(found, solved)
     fixed_states: dict[Symbol, Term] = {
         key: Number(value) for key, value in found.values.items() if key not in constants
@@ -51,6 +52,9 @@ def initial_set(parts: list[Condition], values: Values, constants: Collection[Va
             and form_of(part.gap, found.values).is_linear
         ):
             found.cuts.append(part)
+        elif isinstance(part, Compare) and part.relation == "==":
+            message = f"{part.origin.quote} cannot be solved for a variable, so no initial state can be found on it"
+            raise refusal("nonlinear-start", message, part.origin, "write it as `x == ...`")
         else:
             found.tests.append(part)
     _bound_by_cuts(found)
@@ -102,21 +106,25 @@ def _solve_equality(
         open_ones = [variable for variable in variables([atom]) if variable not in found.values]
         candidates = [variable for variable in open_ones if variable not in constants] or open_ones
         candidates.sort(key=lambda variable: found.ranges.get(variable, Range()).is_bounded)
-        if (step := definition(atom, candidates, found.values)) is None or not isinstance(step[0], Variable):
-            continue
-        step = step if step[0] in (atom.left, atom.right) else (step[0], collected(step[1]))
-        term, replace = step[1], dict([step]).get
-        found.definitions = {symbol: substitute(old, replace) for symbol, old in found.definitions.items()} | dict(
-            [step]
-        )
-        bounds = found.ranges.pop(step[0], Range())
-        rest: list[Condition] = [TRUE, *(restate(part, replace) for part in parts if part is not atom)]
-        if bounds.lower > Range().lower:
-            rest.append(Compare(term, ">" if bounds.open_below else ">=", Number(bounds.lower), atom.origin))
-        if bounds.upper < Range().upper:
-            rest.append(Compare(term, "<" if bounds.open_above else "<=", Number(bounds.upper), atom.origin))
-        return rest
+        if (step := definition(atom, candidates, found.values)) and isinstance(variable := step[0], Variable):
+            term = step[1] if variable in (atom.left, atom.right) else collected(step[1])
+            return _define(found, variable, term, atom.origin, [part for part in parts if part is not atom])
     return None
+
+
+def _define(
+    found: InitialSet, variable: Variable, term: Term, origin: Origin, parts: list[Condition]
+) -> list[Condition]:
+    """The variable's bounds become conditions on its definition."""
+    new: dict[Symbol, Term] = {variable: term}
+    found.definitions = {symbol: substitute(old, new.get) for symbol, old in found.definitions.items()} | new
+    bounds = found.ranges.pop(variable, Range())
+    rest = [restate(part, new.get) for part in parts]
+    if math.isfinite(bounds.lower):
+        rest.append(Compare(term, ">" if bounds.open_below else ">=", Number(bounds.lower), origin))
+    if math.isfinite(bounds.upper):
+        rest.append(Compare(term, "<" if bounds.open_above else "<=", Number(bounds.upper), origin))
+    return rest
 
 
 def _bound_by_cuts(found: InitialSet) -> None:

@@ -43,7 +43,9 @@ class SystemScope:
         if name not in self.terms:
             if name == "pi":
                 return Number(math.pi)
-            raise unknown("variable", name, (key for key in self.terms if not key.startswith(f"{self.system}.")), origin)
+            raise unknown(
+                "variable", name, (key for key in self.terms if not key.startswith(f"{self.system}.")), origin
+            )
         best = min(rank for rank, _, _ in self.terms[name])
         fitting = {meaning: full for rank, full, meaning in self.terms[name] if rank == best}
         if len(fitting) > 1:

@@ -6,6 +6,8 @@ from dataclasses import dataclass, field
 from hadsl.spaceex.findings import Findings
 from hadsl.syntax.tokens import RESERVED_WORDS
 
+TAKEN = "the name is taken"
+
 
 @dataclass
 class Renames:
@@ -22,8 +24,8 @@ class Renames:
             return "it would hide a function"
         return None if name == identifier(name) else "a name is a letter followed by letters, digits or `_`"
 
-    def record(self, kind: str, old: str, new: str) -> None:
-        message = f"the {kind} `{old}` is renamed to `{new}`: {self.obstacle(old) or 'the name is taken'}"
+    def record(self, kind: str, old: str, new: str, reason: str) -> None:
+        message = f"the {kind} `{old}` is renamed to `{new}`: {reason}"
         self.findings.note("renamed", message)
         self.lines[f"{message[0].upper()}{message[1:]}."] = None
 
@@ -49,7 +51,7 @@ class Namespace:
             if self.renames.obstacle(wish) or wish in self.taken or (kind is None and wish in self.wished):
                 name = self._replacement(identifier(wish))
                 if kind is not None:
-                    self.renames.record(kind, wish, name)
+                    self.renames.record(kind, wish, name, self.renames.obstacle(wish) or TAKEN)
             self.names[thing] = name
             self.taken.add(name)
         return self.names[thing]

@@ -157,13 +157,9 @@ def _declare(instance: Instance, maps: dict[str, Text], parent: Instance | None,
         else:
             if parent is not None and not param.flag("local"):
                 _check_unmapped(name, origin, parent, instance, findings)
-            note = param.note
-            meaning = (
-                Label(name, instance.place, note) if kind == "label" else Variable(name, instance.place, origin, note)
-            )
-        if isinstance(meaning, Variable | Label) and not meaning.note:
-            meaning.note = param.note
+            meaning = Label(name, instance.place) if kind == "label" else Variable(name, instance.place, origin)
         if isinstance(meaning, Variable):
+            meaning.note = meaning.note or param.note
             meaning.integer |= kind == "int"
         if param.attributes.get("dynamics") == "const" and not isinstance(meaning, Label):
             instance.constants.add(name)

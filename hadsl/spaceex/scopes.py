@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 
 from hadsl.spaceex.automata import Automaton, Label, Location
 from hadsl.spaceex.draft import Draft
-from hadsl.spaceex.naming import Namespace, Renames
+from hadsl.spaceex.naming import TAKEN, Namespace, Renames
 from hadsl.spaceex.network import Instance
 from hadsl.spaceex.terms import Alias, Place, Variable
 
@@ -119,12 +119,14 @@ class Scopes:
         if isinstance(thing, Definition) and self.home(thing) is scope:
             thing = thing.output
         space, wish = self.spaces[scope], self.wishes[scope].get(thing)
+        if isinstance(thing, Definition):
+            return space.name(thing, f"{thing.output.name}_value", None)
         if wish is None:
-            return space.name(thing, (thing.output if isinstance(thing, Definition) else thing).name, None)
+            return space.name(thing, thing.name, None)
         kind = "label" if isinstance(thing, Label) else "variable"
-        if thing not in space.names and wish in space.taken and not isinstance(thing, Definition):
+        if thing not in space.names and wish in space.taken:
             name = space.name(thing, "_".join((*thing.home, thing.name)), None)
-            self.renames.record(kind, ".".join((*thing.home, thing.name)), name)
+            self.renames.record(kind, ".".join((*thing.home, thing.name)), name, TAKEN)
         return space.name(thing, wish, kind)
 
 

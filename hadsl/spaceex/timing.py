@@ -2,6 +2,7 @@
 
 from hadsl.spaceex.automata import Automaton, Edge, Entangled, Location
 from hadsl.spaceex.draft import Draft, Jumps
+from hadsl.spaceex.geometry import may_hold
 from hadsl.spaceex.linear import decided, form_of, value_of, with_equalities
 from hadsl.spaceex.rewriting import restate, substitute
 from hadsl.spaceex.start import at_start
@@ -63,11 +64,19 @@ def set_urgency(draft: Draft, jumps: Jumps) -> None:
             edge.urgent = bool(edge.source.members) and (edge.asap or jumps == "earliest")
             if edge.urgent:
                 # An urgent `.ha` edge does not look at its target, and needs `==` to fire on a surface.
-                edge.guard = with_equalities([*edge.guard, *landing(draft, automaton, edge)], draft.values)
+                parts = [*edge.guard, *_barriers(draft, edge), *landing(draft, automaton, edge)]
+                edge.guard = with_equalities(parts, draft.values)
         guards = {edge: list(edge.guard) for edge in automaton.edges if edge.asap}
         for edge in guards:
             _catch_on_entry(draft, automaton, edge, guards)
         _stop_time(draft, automaton)
+
+
+def _barriers(draft: Draft, edge: Edge) -> list[Condition]:
+    """An urgent `x > 5` fires at 5, which it must not if the invariant `x <= 5` keeps the run from going further."""
+    gaps = [form_of(part.gap, draft.values) for part in edge.guard if isinstance(part, Compare) and part.strict]
+    bounds = [part for part in edge.source.invariant if isinstance(part, Compare) and part.relation in ("<=", ">=")]
+    return [part for part in bounds if any((form_of(part.gap, draft.values).ratio_to(gap) or 0) < 0 for gap in gaps)]
 
 
 def _catch_on_entry(draft: Draft, automaton: Automaton, edge: Edge, guards: dict[Edge, list[Condition]]) -> None:
@@ -82,7 +91,8 @@ def _catch_on_entry(draft: Draft, automaton: Automaton, edge: Edge, guards: dict
             guards.get(entry, entry.guard) if entry and entry.source is not edge.target and entry is not edge else []
         )
         met = [atom for atom in borders if _is_on(draft, substitute(atom.gap, replace), passed)]
-        if met and (holds := decided(restate(_assuming(guard, met), replace), draft.values)) != FALSE:
+        holds = decided(restate(_assuming(guard, met), replace), draft.values) if met else FALSE
+        if may_hold([holds, *(guards.get(entry, entry.guard) if entry else [])], draft.values):
             entries[entry] = ONE if holds == TRUE else Where(holds, ONE, ZERO)
     if not entries:
         return

@@ -29,10 +29,15 @@ def _obstacle(draft: Draft, automaton: Automaton, edge: Edge, jumps: Jumps) -> t
     def enabled(some: Edge) -> Condition:
         return all_of([*some.guard, *landing(draft, automaton, some)])
 
-    possible = [_closure(all_of([*edge.source.invariant, enabled(edge)]))]
-    if not may_hold(possible, draft.values):
-        return "it is never taken: its guard and the invariants at its ends exclude each other", None
+    # A run reaches the border of a strict invariant, but a strict guard does not hold there.
     urgent = edge.asap or jumps == "earliest"
+    possible = [_closure(all_of([*edge.source.invariant, *landing(draft, automaton, edge)])), *edge.guard]
+    if urgent and any(isinstance(part, Compare) and part.strict for part in edge.source.invariant):
+        possible = [_closure(all_of(possible))]
+    if not may_hold(possible, draft.values):
+        borderline = may_hold([_closure(all_of(possible))], draft.values)
+        hint = "to have it taken on the invariant's border, write the guard with `<=` or `>=`" if borderline else None
+        return "it is never taken: its guard and the invariants at its ends exclude each other", hint
     moments = [TRUE] if urgent or _partner_may_be_due(draft, automaton, edge) else _exits(draft, edge.source)
     moments = [moment for moment in moments if may_hold([*possible, moment], draft.values)]
     if not moments:

@@ -11,7 +11,7 @@ from hadsl.spaceex.network import Instance
 from hadsl.spaceex.printing import number
 from hadsl.spaceex.scopes import Scope, Scopes, Thing
 from hadsl.spaceex.start import is_satisfied
-from hadsl.spaceex.terms import Alias, At, Condition, all_of, conjuncts, leaves
+from hadsl.spaceex.terms import Alias, At, Condition, Variable, all_of, conjuncts, leaves
 from hadsl.spaceex.wrapping import WIDTH, call, comment, indented, packed, paragraphs, statement
 
 _JUMPS = {
@@ -27,6 +27,7 @@ class Layout:
 
     name: str
     sources: list[str]
+    note: str
     jumps: Jumps
     pieces: int
     horizon: Horizon
@@ -79,7 +80,11 @@ class _Writer:
             facts.append(f"Its only automaton, {parts}, is written at the top level.")
         if any(edge.source.members for automaton in self.draft.automata for edge in automaton.edges):
             facts.append(_JUMPS[self.layout.jumps])
-        return comment("\n\n".join(filter(None, ["\n".join([*facts, *self.renames.lines]), _notes(top, binds=True)])))
+        return comment(
+            "\n\n".join(
+                filter(None, ["\n".join([*facts, *self.renames.lines]), self.layout.note, _notes(top, binds=True)])
+            )
+        )
 
     def _add_component(self, scope: Scope) -> None:
         """Instances of one component share its text, unless the import gave them different ones."""
@@ -170,5 +175,15 @@ class _Writer:
 def _notes(scope: Scope, binds: bool = False) -> str:
     notes = [scope.automaton.note] if scope.automaton else []
     for instance in scope.instances:
-        notes += [instance.component.note, instance.note if binds else ""]
+        notes += [instance.component.note, instance.note if binds else "", _parameter_notes(instance)]
     return "\n\n".join(dict.fromkeys(filter(None, notes)))
+
+
+def _parameter_notes(instance: Instance) -> str:
+    """Those that no variable's declaration carries."""
+    lines = []
+    for param in instance.component.all("param"):
+        meaning = instance.params[param.attributes["name"]]
+        if param.note and not (isinstance(meaning, Variable) and meaning.note == param.note):
+            lines.append(f"{param.attributes['name']}: {param.note}")
+    return "\n".join(lines)

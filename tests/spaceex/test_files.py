@@ -1,5 +1,7 @@
 """The XML and the configuration, as people save them and as they get them wrong."""
 
+import itertools
+import re
 import shutil
 from pathlib import Path
 
@@ -36,6 +38,17 @@ def test_encodings_and_line_ends(load, encoding, newline):
     plain = load()
     assert "# Température" in plain
     assert load(newline + XML.replace("\n", newline), CFG.replace("\n", newline), encoding) == plain
+
+
+def test_notes_of_every_kind_are_kept(load):
+    xml = EXAMPLE.read_text(encoding="utf-8")
+    count = itertools.count()
+    xml = re.sub(r"(<param [^>]*)/>", r"\1></param>", xml)
+    xml = re.sub(
+        r"<(sspaceex|param|location|transition|bind) [^>]*>", lambda tag: f"{tag[0]}<note>n{next(count)};</note>", xml
+    )
+    text = load(xml, EXAMPLE.with_suffix(".cfg").read_text(encoding="utf-8"))
+    assert [index for index in range(next(count)) if f"n{index};" not in text] == []
 
 
 def test_declared_encoding(load):

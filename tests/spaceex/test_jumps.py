@@ -94,6 +94,10 @@ def test_no_time_passes_under_a_false_flow(convert):
         (window("x >= 2", source="x >= 0"), "latest", "no invariant ends the stay"),
         (window("2 <= x <= 3"), "latest", "no invariant ends the stay"),
         (window("x >= 6"), "earliest", "exclude each other"),
+        (window("x > 5"), "latest", "exclude each other"),
+        (window("x > 5"), "earliest", "exclude each other"),
+        (window("x > 5", source="x < 5"), "earliest", None),
+        (window("x >= 5", source="x < 5"), "latest", None),
         (window("x >= 2", source=""), "earliest", None),
         (window("x >= 5"), "latest", None),
     ],
@@ -153,6 +157,12 @@ def test_start_in_a_disc(convert):
     model = convert(still, initially="-1<=x<=1 & -1<=y<=1 & x^2 + y^2 <= 1", forbidden="x + y >= 1.5")
     assert model.run(x=0.9, y=0.9).robustness["forbidden"] == math.inf
     assert model.run(x=0.5, y=0.5).robustness["forbidden"] == approx(0.5 / math.sqrt(2))
+
+
+def test_start_on_a_circle_is_refused(refused):
+    still = component("still", params("x y"), location("here", "x' == 0 & y' == 0"))
+    error, _ = refused(still, initially="-1<=x<=1 & -1<=y<=1 & x^2 + y^2 == 1")
+    assert error.code == "spaceex-nonlinear-start"
 
 
 def test_start_on_a_segment_and_in_a_triangle(convert):
