@@ -7,11 +7,11 @@ from hadsl.runtime.blueprint import Location, entry_names
 from hadsl.runtime.engine import machine as outcomes
 from hadsl.runtime.engine.tables import HOLDS, NONE, SELECT
 from hadsl.runtime.runner import Runner
-from hadsl.runtime.workspace import MAX_JUMPS, MAX_STEPS
+from hadsl.runtime.workspace import MAX_JUMPS
 from hadsl.syntax.diagnostics import Diagnostic, Span
 
 
-def why_it_stopped(runner: Runner, time: float) -> list[Diagnostic]:
+def why_it_stopped(runner: Runner) -> list[Diagnostic]:
     explain = {
         outcomes.BLOCKED: _blocked,
         outcomes.ZENO: _zeno,
@@ -23,11 +23,13 @@ def why_it_stopped(runner: Runner, time: float) -> list[Diagnostic]:
     if explain is None:
         return []
     cause, span, hint = explain(runner)
-    return [Diagnostic("warning", f"run-{runner.status}", f"the run stops at time {time:.9g}: {cause}", span, hint)]
+    return [
+        Diagnostic("warning", f"run-{runner.status}", f"the run stops at time {runner.time:.9g}: {cause}", span, hint)
+    ]
 
 
 def _location_of(runner: Runner, automaton: int) -> Location:
-    return runner.program.locations[runner.machine.automata["location"][automaton]]
+    return runner.program.locations[int(runner.machine.automata["location"][automaton])]
 
 
 def _blocked(runner: Runner) -> tuple[str, Span, str]:
@@ -107,7 +109,8 @@ def _diverged(runner: Runner) -> tuple[str, Span, str]:
     edge = _last_edge(runner)
     if len(broken) and edge and machine.run.disturbed:
         return f"the reset of {edge[0]} gives `{names[broken[0]]}` no finite value", edge[1], hint
-    state = int(broken[0] if len(broken) else machine.run.culprit)
+    racing = np.flatnonzero(~np.isfinite(machine.series[: program.states, 1]))
+    state = int(next(iter([*broken, *racing]), machine.run.culprit))
     if state != NONE:
         return f"`{names[state]}` or its rate is no longer finite", _flow_span(runner, state), hint
     location = _location_of(runner, _automaton_with_undefined_surface(runner))
@@ -128,4 +131,4 @@ def _too_many_jumps(runner: Runner) -> tuple[str, Span, str]:
 
 def _too_many_steps(runner: Runner) -> tuple[str, Span, str]:
     hint = "shorten the horizon, or leave out the fastest oscillation"
-    return f"it has taken {MAX_STEPS:,} steps", _location_of(runner, 0).span, hint
+    return f"it has taken {runner.machine.run.steps:,} steps", _location_of(runner, 0).span, hint

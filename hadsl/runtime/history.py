@@ -14,7 +14,7 @@ from hadsl.runtime.runner import Runner
 def jump_events(runner: Runner) -> Rows:
     events = runner.events
     is_jump = (events["edge"] != NONE) & (runner.phases["kind"][events["phase"]] != KNOT) & (events["phase"] > 0)
-    return events[is_jump]
+    return events.compress(is_jump)
 
 
 def jumps(runner: Runner) -> tuple[Jump, ...]:

@@ -33,7 +33,7 @@ def kernel(function: Function) -> Function:
 
 
 def _general(argument: object) -> object:
-    return types.int64 if isinstance(argument, types.Integer) else types.unliteral(argument)
+    return types.int64 if isinstance(argument, types.Integer) else getattr(argument, "literal_type", argument)
 
 
 def entry(function: Function) -> Function:

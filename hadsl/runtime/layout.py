@@ -23,8 +23,9 @@ class Layout:
     def values(self, function: Function) -> list[Traced]:
         return [self._arguments[3].lift(value) for value in function(*self._arguments)]
 
-    def condition(self, function: Function) -> Condition:
-        traced = function(*self._arguments)
+    def condition(self, function: Function, resets: Mapping[int, Traced] | None = None) -> Condition:
+        x, p, u, time, at = self._arguments
+        traced = function([resets.get(i, state) for i, state in enumerate(x)] if resets else x, p, u, time, at)
         return traced if isinstance(traced, Test | Junction) else bool(traced)
 
     def form(self, value: Traced) -> int:

@@ -256,5 +256,5 @@ def _crossing(events: list[Any], surfaces: list[int]) -> int | None:
     return crossed[0][1] if crossed else None
 
 
-def _selection(rows: Ints, columns: Ints, shape: tuple[int, ...]) -> csr_array:
+def _selection(rows: Ints, columns: Ints, shape: tuple[int, int]) -> csr_array:
     return csr_array((np.ones(len(rows)), (rows, columns)), shape=shape)

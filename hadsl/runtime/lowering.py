@@ -138,7 +138,12 @@ class _Lowering:
         for position, edge in enumerate(location.edges):
             guard = layout.condition(edge.guard)
             surfaces = layout.surfaces(guard)
+            resets = self._equations(edge.reset)
             watched |= surfaces
+            if edge.label and not edge.urgent:
+                # A partner may be waiting for this edge, which opens when its target's invariant comes to hold.
+                for bound in self.blueprint.automata[automaton].locations[edge.target].invariants:
+                    watched |= layout.surfaces(layout.condition(bound.holds, resets))
             exits.append(Exit(first_location + edge.target, guard, None if edge.urgent else invariant))
             self.edge_ids.append(EdgeId(automaton, number, position))
             self.edges.append(
@@ -150,7 +155,7 @@ class _Lowering:
                     "urgent": edge.urgent,
                     "has_equality": any(ZERO in signs for signs in surfaces.values()),
                     **layout.listed("surface", surfaces),
-                    **layout.assigned("reset", self._equations(edge.reset)),
+                    **layout.assigned("reset", resets),
                     **self.labels[edge.label],
                 }
             )

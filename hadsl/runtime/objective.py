@@ -14,7 +14,7 @@ from hadsl.runtime.blueprint import Requirement, Unsafe
 from hadsl.runtime.engine import tables as t
 from hadsl.runtime.engine.machine import HORIZON
 from hadsl.runtime.results import Evaluation
-from hadsl.runtime.runner import Runner, Seed
+from hadsl.runtime.runner import Need, Runner, Seed
 from hadsl.runtime.scores import Scored, runner_for, score_requirement
 from hadsl.runtime.workspace import TIGHT_TOLERANCE, TOLERANCE
 
@@ -110,7 +110,7 @@ class Objective:
         machine, entries = runner.machine, self.space.entries(z)
         machine.settings.end = machine.unsafe["start"] = time
         self._placement.put(entries, machine.start)
-        runner.run(need_log=True)
+        runner.run(need=Need.STATES)
         closest = runner.closest(self._index)
         if runner.outcome != HORIZON or closest.value == math.inf:
             return None
@@ -118,7 +118,7 @@ class Objective:
         return None if gradient is None else (closest.value, gradient, closest.slope)
 
     def locations(self, z: ArrayLike) -> list[str]:
-        self._recall(z)
+        self._recall(z, Need.EVENTS)
         return history.visited(self._runner)
 
     def stays(self, z: ArrayLike, until: float = math.inf) -> list["Stay"]:
@@ -157,11 +157,11 @@ class Objective:
             self._scored = score_requirement(self._runner, self._spec, 0)
         self._last_point = self._entries.tobytes()
 
-    def _recall(self, z: ArrayLike) -> None:
+    def _recall(self, z: ArrayLike, need: Need = Need.STATES) -> None:
         self._entries[self.space.free] = z
         if self._entries.tobytes() != self._last_point:
             self.evaluate(z)
-        self._runner.ensure_log()
+        self._runner.ensure(need)
 
     def _robustness(self) -> float:
         return self._scored.score.robustness if self._scored else float(self._runner.closest(self._index).value)

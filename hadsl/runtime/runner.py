@@ -2,6 +2,7 @@
 
 from collections import namedtuple
 from collections.abc import Callable, Iterable, Sequence
+from enum import IntEnum
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -32,6 +33,14 @@ _NO_PHASES = np.zeros(0, np.int64)
 Closest: Any = namedtuple("Closest", CLOSEST.names or ())  # type: ignore[misc]
 
 
+class Need(IntEnum):
+    """What must be kept of a run: its scores, also its jumps, or also the states that derivatives start from."""
+
+    SCORES = 0
+    EVENTS = 1
+    STATES = 2
+
+
 class Seed(NamedTuple):
     """A row of `machine.seeds`."""
 
@@ -48,25 +57,25 @@ class Runner:
         self.program = program
         self.machine = allocate(program, unsafe, signals, _patience(program))
         self.outcome = HORIZON
-        self.has_log = False
+        self._kept = Need.SCORES
         self._region_forms = [
             self.machine.faces["form"][first:end].tolist()
             for first, end in self.machine.regions[["first_face", "end_face"]].tolist()
         ]
 
-    def run(self, *, need_log: bool = False, drain: Callable[[], None] | None = None) -> None:
+    def run(self, *, need: Need = Need.SCORES, drain: Callable[[], None] | None = None) -> None:
         """Simulate. `drain` is called to take the recorded pieces away, in place of making room for more."""
-        machine, self.has_log = self.machine, True
+        machine, self._kept = self.machine, Need.STATES
         outcome = advance(machine, True)
         while outcome >= RUNNING:
             if outcome == FULL:
-                self._make_room(need_log, drain)
+                self._make_room(need, drain)
             elif outcome == STIFF:
                 self._stiff.supply()
             outcome = advance(machine, False)
         self.outcome = outcome
 
-    def _make_room(self, need_log: bool, drain: Callable[[], None] | None) -> None:
+    def _make_room(self, need: Need, drain: Callable[[], None] | None) -> None:
         machine, run = self.machine, self.machine.run
         if run.pieces + 2 > len(machine.pieces):
             if drain:
@@ -75,17 +84,24 @@ class Runner:
             else:
                 machine.pieces, machine.recording = _doubled(machine.pieces), _doubled(machine.recording)
         reserve = len(machine.automata) + len(machine.surfaces) + len(machine.knots) + 1
-        for name, spare in (("phases", PHASES_PER_TURN), ("snapshots", PHASES_PER_TURN), ("events", reserve)):
+        records = (
+            ("snapshots", PHASES_PER_TURN, Need.STATES),
+            ("phases", PHASES_PER_TURN, Need.EVENTS),
+            ("events", reserve, Need.EVENTS),
+        )
+        for name, spare, use in records:
             rows = getattr(machine, name)
-            if self.has_log and run[name] + spare > len(rows):
-                if need_log or rows.nbytes < _SPARE_LOG_BYTES:
+            if self._kept >= use and run[name] + spare > len(rows):
+                if need >= use or rows.nbytes < _SPARE_LOG_BYTES:
                     setattr(machine, name, _doubled(rows))
                 else:
-                    run.logging = self.has_log = False
+                    self._kept = Need(use - 1)
+        run.logging, run.keeps_states = self._kept >= Need.EVENTS, self._kept >= Need.STATES
 
-    def ensure_log(self) -> None:
-        if not self.has_log:
-            self.run(need_log=True)
+    def ensure(self, need: Need) -> None:
+        """Repeat the last run if it gave up a record that is now needed."""
+        if self._kept < need:
+            self.run(need=need)
 
     @cached_property
     def _stiff(self) -> "StiffSteps":
@@ -96,6 +112,11 @@ class Runner:
     @property
     def status(self) -> Status:
         return STATUSES[self.outcome]
+
+    @property
+    def time(self) -> float:
+        """When the run ended. Derivatives move the machine back, so read this before taking any."""
+        return float(self.machine.series[self.program.variables - 1, 0])
 
     @property
     def events(self) -> Rows:

@@ -7,20 +7,24 @@ import numpy as np
 
 from hadsl.runtime import history
 from hadsl.runtime.arrays import Floats, Ints
-from hadsl.runtime.blueprint import entries
+from hadsl.runtime.blueprint import Requirement, Unsafe, entries
 from hadsl.runtime.engine.tables import ORDER
 from hadsl.runtime.results import Trace
-from hadsl.runtime.runner import Runner
+from hadsl.runtime.runner import Need, Runner
+from hadsl.runtime.scores import runner_for
 
 _ROWS_OVER_HORIZON = 1000
 _ROWS_PER_STEP = 8
 _MOST_VALUES = 4_000_000
 
 
-def sample(runner: Runner, steps: int, special_times: Sequence[float]) -> Trace:
-    """Run a runner whose last signals are the variables. `steps` is how many it will take."""
-    sampler = _Sampler(runner, steps, special_times)
-    runner.run(need_log=True, drain=sampler.drain)
+def sample(finished: Runner, specs: Sequence[Unsafe | Requirement], special_times: Sequence[float | None]) -> Trace:
+    """Repeat the run of a runner that scored `specs`, step for step, recording the variables as well."""
+    runner, first = runner_for(finished.program, specs, finished.program.variable_forms), finished.machine
+    runner.machine.start[:], runner.machine.settings.tolerance = first.start, first.settings.tolerance
+    runner.machine.settings.max_steps = first.settings.max_steps
+    sampler = _Sampler(runner, int(first.run.steps), [time for time in special_times if time is not None])
+    runner.run(need=Need.EVENTS, drain=sampler.drain)
     sampler.drain()
     rows, phases = np.concatenate(sampler.rows), np.concatenate(sampler.phases)
     rounds, places = zip(*history.places(runner), strict=True)

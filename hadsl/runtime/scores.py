@@ -15,7 +15,7 @@ from hadsl.runtime.results import Score
 from hadsl.runtime.runner import Runner, Seed
 from hadsl.runtime.temporal.monitor import Recording, Verdict, monitor
 
-NEVER_THERE = Score(math.inf, False, None, None)
+_NEVER_THERE = Score(math.inf, False, None, None)
 
 # A formula that locations alone falsify scores -inf, which JSON cannot hold.
 _FALSIFIED_OUTRIGHT = -1.0
@@ -24,6 +24,7 @@ _ROUNDING = 64 * EPS
 
 class Scored(NamedTuple):
     score: Score
+    runner: Runner
     seeds: Callable[[], Sequence[Seed]]
 
 
@@ -48,21 +49,23 @@ def score_all(runner: Runner, specs: Sequence[Unsafe | Requirement]) -> dict[str
 def _score_unsafe(runner: Runner, index: int) -> Scored:
     closest = runner.closest(index)
     if closest.value == math.inf:
-        return Scored(NEVER_THERE, list)
-    return Scored(Score(closest.value, closest.inside, closest.time, closest.margin), lambda: runner.seeds_of(index))
+        return Scored(_NEVER_THERE, runner, list)
+    return Scored(
+        Score(closest.value, closest.inside, closest.time, closest.margin), runner, lambda: runner.seeds_of(index)
+    )
 
 
 def score_requirement(runner: Runner, spec: Requirement, first_signal: int) -> Scored:
     forms = runner.program.predicates[spec.name]
     recording = _recording(runner, spec, slice(first_signal, first_signal + len(forms)))
     if len(recording.lengths) == 0:
-        return Scored(NEVER_THERE, list)
+        return Scored(_NEVER_THERE, runner, list)
     verdict = monitor(spec.formula, recording, runner.program.blueprint.horizon)
     value = verdict.robustness
     if value == math.inf:
-        return Scored(NEVER_THERE, list)
+        return Scored(_NEVER_THERE, runner, list)
     if value == -math.inf:
-        return Scored(Score(_FALSIFIED_OUTRIGHT, True, verdict.time, _FALSIFIED_OUTRIGHT), list)
+        return Scored(Score(_FALSIFIED_OUTRIGHT, True, verdict.time, _FALSIFIED_OUTRIGHT), runner, list)
     if value < 0:
         # A run that turns back exactly on a limit must not fail by a rounding error.
         constants = runner.machine.forms["constant"][forms]
@@ -71,7 +74,7 @@ def score_requirement(runner: Runner, spec: Requirement, first_signal: int) -> S
             for sample in verdict.samples
         )
         value = 0.0 if -value <= _ROUNDING * max(sizes, default=0.0) else value
-    return Scored(Score(value + 0.0, value < 0, verdict.time, value), lambda: _seeds(runner, verdict, forms))
+    return Scored(Score(value + 0.0, value < 0, verdict.time, value), runner, lambda: _seeds(runner, verdict, forms))
 
 
 def _size(recording: Recording, piece: int, predicate: int) -> float:

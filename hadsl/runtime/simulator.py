@@ -2,21 +2,19 @@
 
 import difflib
 import functools
-import math
-from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
-
 from hadsl.runtime import history
-from hadsl.runtime.arrays import Floats, Value, Values
+from hadsl.runtime.arrays import Floats, Values
 from hadsl.runtime.blueprint import Blueprint, entries
+from hadsl.runtime.derivatives import Derivatives, plain
 from hadsl.runtime.endings import why_it_stopped
+from hadsl.runtime.engine.machine import DIVERGED
 from hadsl.runtime.lowering import lower
 from hadsl.runtime.objective import Objective
 from hadsl.runtime.placement import Placement
-from hadsl.runtime.results import Simulation, Trace
-from hadsl.runtime.runner import Runner, Seed
+from hadsl.runtime.results import Simulation
+from hadsl.runtime.runner import Need, Runner
 from hadsl.runtime.sampling import sample
 from hadsl.runtime.scores import Scored, runner_for, score_all
 from hadsl.runtime.workspace import TIGHT_TOLERANCE, TOLERANCE
@@ -68,83 +66,45 @@ class Simulator:
         tight: bool = False,
     ) -> Simulation:
         """One run, from the centre of whatever `values` leaves out."""
-        runner, program = self._runner, self.program
-        machine, point = runner.machine, self.space.entries_of(values or {})
-        machine.settings.tolerance = TIGHT_TOLERANCE if tight else TOLERANCE
-        self.placement.put(point, machine.start)
-        runner.run(need_log=True)
-        final, time = machine.series[: program.states, 0].copy(), float(machine.series[program.variables - 1, 0])
-        location = history.place_name(program, machine.automata["location"].tolist())
-        diagnostics = why_it_stopped(runner, time)
-        scored = score_all(runner, self.blueprint.specs)
+        program, specs = self.program, self.blueprint.specs
+        point = self.space.entries_of(values or {})
+        tolerance = TIGHT_TOLERANCE if tight else TOLERANCE
+        runner, scored_together = self._run(self._runner, point, tolerance), specs
+        if runner.outcome == DIVERGED and specs:
+            # The cause may be one spec's expression, which must not end the run for the others.
+            runner, scored_together = self._run(runner_for(program, ()), point, tolerance), ()
+        final = runner.machine.series[: program.states, 0].copy()
+        location = history.place_name(program, runner.machine.automata["location"].tolist())
+        time, diagnostics = runner.time, why_it_stopped(runner)
+        scored = score_all(runner, specs) if scored_together else self._score_apart(runner, point, diagnostics)
+        derivatives = Derivatives(self.placement, point, diagnostics)
         return Simulation(
             values=self.space.named(point),
             status=runner.status,
             time=time,
             start_location=history.place_name(program, program.start_locations.tolist()),
             location=location,
-            final={name: _plain(final[place]) for name, place in entries(self.blueprint.states).items()},
+            final={name: plain(final[place]) for name, place in entries(self.blueprint.states).items()},
             jumps=history.jumps(runner),
             scores={name: found.score for name, found in scored.items()},
-            gradient=self._gradients(point, scored, diagnostics) if gradient else None,
-            sensitivity=self._sensitivities(point, diagnostics) if sensitivity else None,
-            trace=self._trace(scored) if trace else None,
+            gradient={spec.name: derivatives.gradient(spec, scored[spec.name]) for spec in specs} if gradient else None,
+            sensitivity=derivatives.sensitivity(runner) if sensitivity else None,
+            trace=sample(runner, scored_together, [found.score.time for found in scored.values()]) if trace else None,
             diagnostics=tuple(diagnostics),
         )
 
-    def _derivative(self, point: Floats, seeds: Sequence[Seed]) -> Floats:
-        """NaN for each entry with respect to which there is no derivative."""
-        runner, settings = self._runner, self._runner.machine.settings
-        sides = []
-        for tie in (1, -1) if runner.machine.run.met_tie else (0,):
-            settings.tie = tie
-            sides.append(self.placement.pull(point, runner.pull(seeds)))
-        settings.tie = 0
-        with np.errstate(all="ignore"):
-            agree = np.abs(sides[0] - sides[-1]) <= 1e-7 * np.abs(sides[0]) + 1e-12 * np.abs(sides[0]).max(initial=0)
-        return np.where(agree | (sides[0] == sides[-1]) & np.isfinite(sides[0]), sides[0] + 0.0, np.nan)
+    def _run(self, runner: Runner, point: Floats, tolerance: float) -> Runner:
+        runner.machine.settings.tolerance = tolerance
+        self.placement.put(point, runner.machine.start)
+        runner.run(need=Need.EVENTS)
+        return runner
 
-    def _gradients(
-        self, point: Floats, scored: dict[str, Scored], diagnostics: list[Diagnostic]
-    ) -> dict[str, dict[str, Value] | None]:
-        gradients: dict[str, dict[str, Value] | None] = {}
+    def _score_apart(self, whole: Runner, point: Floats, diagnostics: list[Diagnostic]) -> dict[str, Scored]:
+        scored: dict[str, Scored] = {}
         for spec in self.blueprint.specs:
-            score, seeds = scored[spec.name]
-            found = self._derivative(point, seeds())
-            exists = score.robustness < math.inf and np.isfinite(found).all()
-            gradients[spec.name] = self.space.named(found) if exists else None
-            if not exists:
-                reason = _NOT_SMOOTH if score.robustness < math.inf else "its robustness is not finite"
-                message = f"`{spec.name}` has no gradient here: {reason}"
-                diagnostics.append(Diagnostic("warning", "no-gradient", message, spec.span))
-        return gradients
-
-    def _sensitivities(self, point: Floats, diagnostics: list[Diagnostic]) -> dict[str, dict[str, Value]]:
-        last_phase = int(self._runner.machine.run.phases) - 1
-        forms = self.program.variable_forms[: self.program.states].tolist()
-        rows = np.array([self._derivative(point, [Seed(0.0, 1.0, last_phase, form)]) for form in forms])
-        if not np.isfinite(rows).all():
-            message = f"some final values have no derivative here: {_NOT_SMOOTH}"
-            diagnostics.append(Diagnostic("warning", "no-gradient", message))
-        columns = {
-            v.name: at if v.is_vector else at.start
-            for v, at in zip(self.space.variables, self.space.places.values(), strict=True)
-        }
-        return {
-            state: {name: _plain(rows[row, column]) for name, column in columns.items()}
-            for state, row in entries(self.blueprint.states).items()
-        }
-
-    def _trace(self, scored: dict[str, Scored]) -> Trace:
-        first = self._runner.machine
-        runner = runner_for(self.program, self.blueprint.specs, self.program.variable_forms)
-        runner.machine.start[:], runner.machine.settings.tolerance = first.start, first.settings.tolerance
-        deciding = [found.score.time for found in scored.values() if found.score.time is not None]
-        return sample(runner, int(first.run.steps), deciding)
-
-
-_NOT_SMOOTH = "the run grazes a surface, or meets a kink or a singular point of a function"
-
-
-def _plain(value: Any) -> Value:
-    return value if isinstance(value, np.ndarray) else float(value)
+            runner = self._run(runner_for(self.program, [spec]), point, whole.machine.settings.tolerance)
+            if runner.outcome == DIVERGED and runner.time < (1 - 1e-9) * whole.time:
+                message = f"`{spec.name}` has no value from time {runner.time:.9g}, so only the run until then counts"
+                diagnostics.append(Diagnostic("warning", "spec-undefined", message, spec.span))
+            scored |= score_all(runner, [spec])
+        return scored

@@ -17,8 +17,9 @@ from hadsl.runtime.program import Program
 TOLERANCE = 3e-12  # on a step's last two terms; the error itself is some fifty times smaller
 TIGHT_TOLERANCE = 1e-15
 MAX_JUMPS = 1_000_000
-MAX_STEPS = 20_000_000
 
+_MAX_STEPS = 20_000_000
+_MAX_RECORDED = 1 << 27  # coefficients of the requirements' predicates: a gigabyte
 _FIRST_ROWS = 64
 _INTERVALS = 1024
 _NANOSECONDS_PER_PAUSE = 1e8
@@ -50,7 +51,7 @@ def allocate(program: Program, active: Iterable[int], signals: Ints, patience: i
         "start_edge": program.start_edge,
         "signals": len(signals),
         "max_jumps": MAX_JUMPS,
-        "max_steps": MAX_STEPS,
+        "max_steps": min(_MAX_STEPS, _MAX_RECORDED // (len(signals) * (ORDER + 1) + 1)),
         "patience": patience,
         "steps_per_pause": int(_NANOSECONDS_PER_PAUSE / step_cost(program)) + 1,
         "has_nodes": has_nodes,

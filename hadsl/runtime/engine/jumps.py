@@ -3,7 +3,7 @@
 from hadsl.runtime.engine.expressions import POINTWISE, enliven, forget, sign_of, value_and_noise
 from hadsl.runtime.engine.log import log_event
 from hadsl.runtime.engine.machine import Machine
-from hadsl.runtime.engine.tables import HOLDS, NONE, ZERO
+from hadsl.runtime.engine.tables import HOLDS, MOST_NOISE, NONE, ZERO
 from hadsl.runtime.jit import kernel
 
 # When a condition is read: at this instant, for a moment from now on, or either of those with `==` as an arrival.
@@ -161,7 +161,9 @@ def stage_resets(m: Machine, edge: int) -> None:
         for index in range(m.edges[edge].first_reset, m.edges[edge].end_reset):
             form = m.assignments[index].form
             enliven(m, form, POINTWISE)
-            m.staged[index, 0], m.staged[index, 1] = value_and_noise(m, form, 0)
+            value, noise = value_and_noise(m, form, 0)
+            size = max(abs(value), m.variables[m.assignments[index].variable].peak)
+            m.staged[index, 0], m.staged[index, 1] = value, min(noise, MOST_NOISE * size) if size > 0 else noise
 
 
 @kernel

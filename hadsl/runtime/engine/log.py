@@ -25,7 +25,7 @@ def has_room(m: Machine) -> bool:
         return False
     return not run.logging or bool(
         run.phases + PHASES_PER_TURN <= len(m.phases)
-        and run.snapshots + PHASES_PER_TURN <= len(m.snapshots)
+        and (not run.keeps_states or run.snapshots + PHASES_PER_TURN <= len(m.snapshots))
         and run.events + len(m.automata) + len(m.surfaces) + len(m.knots) < len(m.events)
     )
 
@@ -38,7 +38,7 @@ def log_phase(m: Machine, kind: int, moved: bool) -> None:
     run.kind, run.offset = kind, 0.0
     if not run.logging:
         return
-    if moved:
+    if moved and run.keeps_states:
         row = m.snapshots[run.snapshots]
         run.snapshots += 1
         count = len(m.variables)

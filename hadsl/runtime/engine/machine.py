@@ -27,11 +27,11 @@ SETTINGS = record(
 
 RUN = record(
     # The series are in s = τ / unit, and are known up to `order`. `carry` is the rounding error of the clock.
-    floats="unit taylor_unit carry offset since_event shortest_stay",
+    floats="unit taylor_unit carry last_length offset since_event shortest_stay",
     ints="order stamp live watched steps jumps next_knot trigger path culprit "
     "anchor piled shrinking rounds stalls patience steps_in_stay "
     "kind phases snapshots events pieces",
-    flags="at_instant arriving disturbed curved_flow curved sliding supplied logging faint met_tie",
+    flags="at_instant arriving disturbed curved_flow curved sliding supplied logging keeps_states faint met_tie",
 )
 
 # The adjoint's place in the log: `position` into `phase`, on its way back to `target`.

@@ -38,12 +38,14 @@ def advance(m: Machine, afresh: bool) -> int:
                     return outcomes.DIVERGED
                 expand(m, 1)
                 observe(m, 0.0, 0.0)
-                jumps_before = run.jumps
+                jumps_before, stamp = run.jumps, run.stamp
                 outcome = _close_instant(m)
                 if outcome != RUNNING:
                     return outcome
                 if run.jumps > jumps_before:
                     continue
+                if run.stamp != stamp:
+                    settle(m)  # Trying an edge's resets has replaced the live nodes and the watched surfaces.
             elif run.steps_in_stay >= run.patience:
                 return outcomes.STIFF
             trusted = plan_step(m, _next_stop(m) - clock(m))
@@ -63,11 +65,11 @@ def advance(m: Machine, afresh: bool) -> int:
 def _begin(m: Machine) -> None:
     run = m.run
     run.unit, run.patience, run.trigger, run.culprit = m.settings.horizon, m.settings.patience, NONE, NONE
-    run.carry = run.since_event = 0.0
+    run.carry = run.since_event = run.last_length = 0.0
     run.steps = run.jumps = run.next_knot = run.path = run.piled = run.shrinking = run.rounds = run.stalls = 0
     run.phases = run.snapshots = run.events = run.pieces = 0
     run.shortest_stay = math.inf
-    run.logging = run.at_instant = run.disturbed = True
+    run.logging = run.keeps_states = run.at_instant = run.disturbed = True
     run.arriving = run.supplied = run.faint = run.met_tie = False
     for i in range(len(m.variables)):
         m.series[i, 0], m.noise[i, 0] = m.start[i], 2 * EPS * abs(m.start[i])
@@ -179,7 +181,7 @@ def _complete_step(m: Machine, end: float, trigger: int, trusted: float) -> None
         excursion = abs(value_and_noise(m, m.surfaces[trigger].form, state.lead)[0]) * end**state.lead
         run.faint = excursion <= 1e4 * state.noise
     move(m, end)
-    length = end * run.unit
+    length = run.last_length = end * run.unit
     stop, before = _next_stop(m), clock(m)
     m.series[time, 0] = before + (length + run.carry)
     run.carry = length + run.carry - (clock(m) - before)

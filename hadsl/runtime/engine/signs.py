@@ -117,7 +117,8 @@ def _decide(m: Machine, surface: int, k: int) -> bool:
         state.undecided = False
     elif sign != 0 and (math.isinf(coefficient) or not abs(coefficient) <= _SIGNIFICANT * noise):
         state.after, state.lead = sign, k
-        state.undecided = k == 1 and abs(coefficient) < _CLEARLY_TRANSVERSAL * state.noise
+        change = abs(coefficient) * min(1.0, m.run.last_length / m.run.unit)
+        state.undecided = k == 1 and change < _CLEARLY_TRANSVERSAL * state.noise
     elif k == 1 and _is_at_rest(m, form):
         state.undecided = False
     return not state.undecided

@@ -5,9 +5,10 @@ import math
 from hadsl.runtime.arrays import Floats
 from hadsl.runtime.engine import tables as t
 from hadsl.runtime.engine.expressions import EXP_FLOOR, TANH_CEILING, apply
+from hadsl.runtime.engine.log import clock
 from hadsl.runtime.engine.machine import Machine
 from hadsl.runtime.engine.polynomial import evaluate, first_zero, reach
-from hadsl.runtime.engine.tables import EPS, NONE, ORDER
+from hadsl.runtime.engine.tables import EPS, MOST_NOISE, NONE, ORDER
 from hadsl.runtime.engine.taylor import expand, form_series
 from hadsl.runtime.jit import kernel
 
@@ -15,9 +16,8 @@ from hadsl.runtime.jit import kernel
 STATE_FLOOR = 1e-12
 _SMALLEST = 1e-280
 _HEAD = 4  # the orders that set a series' scale
-_MOST_NOISE = 1e-11
 _RESOLUTION = 1e-15  # of the time since the last event
-_MOST_STALLS = 1000
+_MOST_STALLS = 64
 
 
 @kernel
@@ -36,7 +36,10 @@ def plan_step(m: Machine, remaining: float) -> float:
         run.unit *= min(s, 1e6) if s == s else 1e-12
         run.order = 0
     if not s * run.unit > _RESOLUTION * run.since_event:
-        return _crawl(m, max(4 * _RESOLUTION * run.since_event, 0.0 if s == s else 1e-14 * first_unit), s == s)
+        length = 4 * _RESOLUTION * run.since_event
+        if s != s:
+            length = max(length, 4 * EPS * clock(m), (1.3 if run.stalls else 1e-14) * first_unit)
+        return _crawl(m, length, s == s)
     run.stalls = 0
     if run.curved:
         end = min(s, remaining / run.unit)
@@ -209,7 +212,7 @@ def move(m: Machine, s: float) -> None:
         # Old errors fade as the variable shrinks.
         inherited = m.noise[i, 0] * (size / variable.magnitude if size < variable.magnitude else 1.0)
         truncation = abs(series[i, ORDER]) * last_power
-        m.noise[i, 0] = min(inherited, _MOST_NOISE * size) + 2 * EPS * size + truncation
+        m.noise[i, 0] = min(inherited, MOST_NOISE * size) + 2 * EPS * size + truncation
         series[i, 0] += value * s
         variable.magnitude = size
         variable.peak = max(variable.peak, abs(series[i, 0]))

@@ -13,6 +13,9 @@ ORDER = 16
 EPS = float(np.finfo(float).eps)
 NONE = -1
 
+# Error bounds only ever add up, so each is capped at this fraction of its variable's size.
+MOST_NOISE = 1e-11
+
 # Operations. Those from RECIPROCAL on are functions w(a, b), with w' = slope_a · a' + slope_b · b'.
 SUM, SELECT, FLAG, PRODUCT, RECIPROCAL, SQRT, POWER, EXP, LOG, SIN, COS, TAN = range(12)
 ASIN, ACOS, ATAN, ATAN2, SINH, COSH, TANH = range(12, 19)
@@ -49,7 +52,8 @@ LOCATION = record(
     "invariant first_invariant_surface end_invariant_surface"
 )
 EDGE = record(
-    ints="automaton source target guard first_surface end_surface first_reset end_reset label first_partner end_partner",
+    ints="automaton source target guard first_surface end_surface first_reset end_reset "
+    "label first_partner end_partner",
     flags="urgent has_equality",
 )
 
