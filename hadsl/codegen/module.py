@@ -1,5 +1,6 @@
 """Fill the module template from a system."""
 
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -35,10 +36,14 @@ def generate(system: System) -> str:
             for spec in system.specs
         ],
     }
-    return (
-        _environment()
-        .get_template("module.py.jinja")
-        .render(**slots, functions=functions.functions, tables=functions.tables, legend=_legend(system, names))
+    main_file = next(iter(system.files))
+    return _template(main_file).render(
+        **slots,
+        main_file=main_file,
+        functions=functions.functions,
+        tables=functions.tables,
+        legend=_legend(system, names),
+        uses_numpy=any("np." in line for function in functions.functions for line in function.lines),
     )
 
 
@@ -59,8 +64,9 @@ def _legend(system: System, names: Names) -> list[str]:
     return lines
 
 
-def _span(span: Span) -> str:
-    return f"Span({_literal(span.file)}, {span.line}, {span.column}, {span.end_line}, {span.end_column})"
+def _span(main_file: str, span: Span) -> str:
+    opening = "here(" if span.file == main_file else f"Span({_literal(span.file)}, "
+    return f"{opening}{span.line}, {span.column}, {span.end_line}, {span.end_column})"
 
 
 def _literal(value: object) -> str:
@@ -68,7 +74,7 @@ def _literal(value: object) -> str:
     return f'"{text[1:-1]}"' if isinstance(value, str) and not {'"', "'"} & set(value) else text
 
 
-def _environment() -> jinja2.Environment:
+def _template(main_file: str) -> jinja2.Template:
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).with_name("templates")),
         undefined=jinja2.StrictUndefined,
@@ -76,5 +82,5 @@ def _environment() -> jinja2.Environment:
         lstrip_blocks=True,
         keep_trailing_newline=True,
     )
-    environment.filters.update(literal=_literal, span=_span, listed=listed, comment=comment)
-    return environment
+    environment.filters.update(literal=_literal, span=partial(_span, main_file), listed=listed, comment=comment)
+    return environment.get_template("module.py.jinja")

@@ -1,5 +1,6 @@
 """Expressions and conditions as NumPy code over x, p, u, t and at. No text of the model is in that code."""
 
+import math
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple
@@ -50,8 +51,8 @@ class Names:
 
 
 def number(value: float) -> str:
-    if abs(value) == float("inf"):
-        return "np.inf" if value > 0 else "-np.inf"
+    if not math.isfinite(value):
+        return f'float("{value}")'
     return repr(int(value)) if abs(value) < 1e6 and value == int(value) else repr(float(value))
 
 
