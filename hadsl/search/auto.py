@@ -13,9 +13,11 @@ from hadsl.search.ledger import Ledger, Sample
 from hadsl.search.proposals import Proposals
 
 _POLISH_SHARE, _VARY_SHARE = 0.3, 0.2  # the most of the trajectories that go to the best point
+_BLIND_VARY_SHARE = 0.5  # while descents gain nothing at all
 _HEAD_START, _LATE = 100, 400  # trajectories
 _ELITE, _POOL, _PATHS = 8, 32, 1024
 _DESCENTS_PER_BATCH = 4
+_FAR = 0.05  # of a variable's range
 _PEAKS = 6
 _TRAJECTORIES_PER_SWEEP = 400
 _MOST_SWEPT = 1500  # coordinates; a sweep is cubic in them
@@ -31,7 +33,7 @@ def auto(ledger: Ledger, start: Floats | None, rng: np.random.Generator) -> None
         search.restart()
         if polishing < _POLISH_SHARE * ledger.trajectories:
             polishing += _cost(ledger, search.polish_leader)
-        if varying < _VARY_SHARE * (ledger.trajectories - _HEAD_START):
+        if varying < (_BLIND_VARY_SHARE if search.blind else _VARY_SHARE) * (ledger.trajectories - _HEAD_START):
             varying += _cost(ledger, search.vary_leader)
 
 
@@ -51,6 +53,8 @@ class _Search:
         self.descents: Counter[int] = Counter()  # by path
         self.polished: tuple[tuple[int, float, bool], float] | None = None  # a rank, and to what precision
         self.swept: list[int] = []  # paths
+        self.blind = False
+        self.drifted: Sample | None = None  # where the last mutation ended
 
     @property
     def leader(self) -> Sample:
@@ -58,7 +62,9 @@ class _Search:
         return self.ledger.best
 
     def descend(self, sample: Sample) -> Sample:
-        found = descend(self.ledger, sample)
+        """Inputs with few switches keep them at first: their levels are a much smaller problem."""
+        ties = self.proposals.ties(sample.point)
+        found = descend(self.ledger, sample if ties is None else descend(self.ledger, sample, ties=ties))
         if len(self.descents) > _PATHS:
             self.descents.clear()
         self.descents.update({sample.path, found.path})
@@ -77,6 +83,7 @@ class _Search:
             start, self.pool = self.pool[0], self.pool[1:_POOL]
             target = self.leader
             found = self.descend(start)
+            self.blind = found is start
             closing = found.hops < start.hops or start.value - found.value > 0.5 * abs(found.value - target.value)
             if not closing:
                 if any(found is member for member in self.elite[:3]):
@@ -88,18 +95,23 @@ class _Search:
         ledger, start = self.ledger, self.leader
         precision = 1e-12 if ledger.trajectories >= min(ledger.budget / 3, _LATE) else 5e-3
         if self.polished != (start.rank, precision):
-            found = descend(ledger, start, precision)
+            found = descend(ledger, start, precision=precision)
             still_falling = start.value - found.value > 0.1 * abs(start.value)
             self.polished = None if still_falling else (found.rank, precision)
 
     def vary_leader(self) -> None:
         self.try_other_times()
-        self.mutate(self.leader)
+        drifted, leader = self.drifted, self.leader
+        self.drifted = self.mutate(drifted if drifted and drifted.rank == leader.rank else leader)
 
-    def mutate(self, start: Sample) -> None:
-        """Random changes, kept unless worse so that the search drifts across plateaus; then a descent if any helped."""
+    def mutate(self, start: Sample) -> Sample:
+        """Random changes, kept unless worse so that the search drifts across plateaus, and then a descent.
+
+        If no change helps, the descent is from the best that went far, as it may have reached another basin. Returns
+        where the changes ended.
+        """
         current = mark = start
-        misses = 0
+        hop, misses = None, 0
         while misses < self.batch:
             other = self.elite[self.rng.integers(len(self.elite))]
             trial = self.ledger.evaluate(self.proposals.changed(current.point, other.point))
@@ -108,8 +120,11 @@ class _Search:
                 current = trial
                 if trial.hops < mark.hops or trial.value < mark.value - 0.03 * abs(mark.value):
                     mark, misses = trial, 0
-        if current.rank < start.rank:
-            self.descend(current)
+            elif np.abs(trial.point - start.point).max() > _FAR and (hop is None or trial.rank < hop.rank):
+                hop = trial
+        if onward := current if current.rank < start.rank else hop:
+            self.descend(onward)
+        return current
 
     def try_other_times(self) -> None:
         """Descent improves only the closest approach that a run already has. Another time may allow a closer one."""

@@ -88,7 +88,7 @@ class Target:
                 best[:] = length, trial.copy()
             return length**2 / 2, lambda: length * weights @ slopes
 
-        minimise(self.domain, half_square, point)
+        minimise(half_square, point, self.domain.cuts, self.domain.bounds)
         point = self.domain.inside(np.asarray(best[1]))
         distance, weights = self.distance(values + slopes @ point)
         return Approach(distance, point, weights)

@@ -16,6 +16,7 @@ class Proposals:
         self.domain, self.rng = domain, rng
         inputs = [space.groups.get(variable.name, ()) for variable in space.variables if variable.kind == "input"]
         self.signals: list[Ints] = [np.asarray(group) for group in inputs if len(group) > 1]
+        self._rest = domain.scaled(np.zeros(domain.size))  # an input is at rest at zero, or as near as it can be
         self._finest = 1 / max(map(len, self.signals), default=1)
         self._phases = [(np.arange(len(signal)) + 0.5) / len(signal) for signal in self.signals]
 
@@ -47,6 +48,13 @@ class Proposals:
                 return moved
         return self.domain.sample(self.rng)
 
+    def ties(self, point: Floats) -> Ints | None:
+        """A group number for each coordinate, shared where an input holds one level; None if few are shared."""
+        begins = np.ones(len(point), dtype=bool)
+        for signal in self.signals:
+            begins[signal[1:]] = np.diff(point[signal]) != 0
+        return np.cumsum(begins) - 1 if 2 * (~begins).sum() > sum(map(len, self.signals)) else None
+
     def _simple_inputs(self, point: Floats) -> None:
         """A few steps, one pulse, or a square wave. The inputs switch together a third of the time."""
         rng = self.rng
@@ -54,8 +62,10 @@ class Proposals:
         switches, alternating = self._switches()
         for signal, phases in zip(self.signals, self._phases, strict=True):
             levels = self._levels(2 if alternating else len(switches) + 1)
-            if alternating and (levels[0] == levels[1] or rng.random() < 0.5):
-                levels[0] = levels[1] < 0.5  # rest on the bound that leaves the most room
+            if alternating and rng.random() < 0.7:
+                levels[0] = self._rest[signal[0]]
+            if alternating and levels[0] == levels[1]:
+                levels[1] = levels[0] < 0.5
             point[signal] = levels[np.searchsorted(switches, phases) % len(levels)]
             if not together:
                 switches, alternating = self._switches()
@@ -63,7 +73,7 @@ class Proposals:
     def _switches(self) -> tuple[Floats, bool]:
         """Times as fractions of the horizon, and whether the input alternates between just two levels."""
         rng, kind = self.rng, self.rng.random()
-        if kind < 0.5:
+        if kind < 0.45:
             return np.sort(rng.random(rng.geometric(0.45) - 1)), False
         if kind < 0.85:
             return np.array(self._stretch()), True
@@ -74,7 +84,7 @@ class Proposals:
     def _stretch(self) -> tuple[float, float]:
         """An interval of time. Every scale of length is as likely, and half of them touch an end of the run."""
         length = self._finest ** self.rng.random()
-        first = min(max(self.rng.uniform(-0.7, 1.3), 0.0), 1.0) * (1 - length)
+        first = min(max(self.rng.uniform(-0.8, 1.2), 0.0), 1.0) * (1 - length)
         return first, first + length
 
     def _levels(self, count: int) -> Floats:

@@ -47,7 +47,7 @@ def descend(ledger: Ledger, sample: Sample, give_up: Callable[[list[float]], boo
 
     After each step, `give_up` is shown the robustness at the latest centres.
     """
-    trust, tolerance, values = _FIRST_TRUST, 0.0, [sample.robustness]
+    trust, tolerance, values, enclosed = _FIRST_TRUST, 0.0, [sample.robustness], None
     while (gradient := ledger.gradient(sample)) is not None:
         promised = _promised_gain(ledger.domain, sample, gradient)
         tolerance = tolerance or _TOLERANCE * promised
@@ -55,10 +55,13 @@ def descend(ledger: Ledger, sample: Sample, give_up: Callable[[list[float]], boo
             return Descent(sample, blind=False)
         stays = stays_to_closest_approach(ledger, sample)
         ellipsoid = ellipsoid_around(ledger, stays)
+        if ellipsoid is None and sample.path == enclosed:
+            return Descent(sample, blind=False)  # the ellipsoids have shrunk to nothing at the edge of this path
         if ellipsoid is None:
             ledger.note(notes.TRUST_REGION)
             better, trust = _trusted_step(ledger, sample, gradient, trust)
         else:
+            enclosed = sample.path
             better = _step_in_time(ledger, sample, gradient, ellipsoid, stays[-1])
             if better is sample:
                 better = _step(ledger, sample, gradient, ellipsoid)
