@@ -224,7 +224,8 @@ class Model:
                 raise refusal("unknown-spec", "the search has no such result", suggestion(spec or "", searched))
             run = most_telling(results)
         if isinstance(run, SpecResult):
-            spec, run = spec or run.spec, run.witness.values
+            spec = spec or run.spec
+            run = self._subject.simulator.simulate(run.witness.values, trace=True, tight=run.falsified)
         return Scene.of(self._subject, run if isinstance(run, Simulation) else self.simulate(run, trace=True), spec)
 
     def _write(self, path: FilePath, content: str | bytes) -> None:

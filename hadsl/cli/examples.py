@@ -11,11 +11,13 @@ from hadsl.syntax.spelling import counted
 
 
 def _models() -> dict[str, Path]:
-    return {path.stem: path for path in sorted(EXAMPLES.glob("*.ha"))}
+    return {path.stem: path for pattern in ("*.ha", "*/*.xml") for path in sorted(EXAMPLES.glob(pattern))}
 
 
 def _description(path: Path) -> str:
     """The first sentence of the comment that opens the file."""
+    if path.suffix == ".xml":
+        return "A SpaceEx model and its configuration, for `hadsl import`"
     first = path.read_text(encoding="utf-8").partition("\n")[0]
     return first.lstrip("# ").partition(". ")[0].rstrip(".") if first.startswith("#") else ""
 
@@ -39,13 +41,15 @@ def copy_examples(output: Output, names: list[str] | None, folder: Path) -> Exit
             raise refusal("unknown-example", f"there is no example `{name}`", suggestion(name, models))
     folder.mkdir(parents=True, exist_ok=True)
     written = output.fields["files"] = []
-    for name in chosen:
-        target, content = folder / models[name].name, models[name].read_bytes()
+    for source in (path for name in chosen for path in sorted(models[name].parent.glob(f"{name}.*"))):
+        target, content = folder / source.name, source.read_bytes()
         if not target.exists() and not target.is_symlink():
             write_atomically(target, content)
             written.append(str(target))
         elif not target.is_file() or target.read_bytes() != content:
             output.diagnose([Diagnostic("warning", "file-exists", f"{target} exists, and is left as it is")])
-    first = command_line(["hadsl", "falsify", str(folder / models[chosen[0]].name)])
-    output.tell(f"Wrote {written[0] if len(written) == 1 else counted(len(written), 'file')}. Try: {first}")
+    first = folder / models[chosen[0]].name
+    step = ["falsify", str(first)] if first.suffix == ".ha" else ["import", str(first), "-o", f"{first.stem}.ha"]
+    copied = written[0] if len(written) == 1 else counted(len(written), "file")
+    output.tell(f"Wrote {copied}. Try: {command_line(['hadsl', *step])}")
     return Exit.DONE

@@ -46,17 +46,14 @@ def conclude(output: Output, model: Model, campaign: Falsification, files: Files
         output.tell("The search was stopped before its first trajectory.")
         return Exit.INTERRUPTED if campaign.interrupted else Exit.DONE
 
-    # The result file comes first: it is what a second Ctrl-C must not lose.
+    # The result file comes first and the slow figures last, so that a second Ctrl-C loses the least.
     saved = files.out if files.write_result(output, model, campaign) else None
-    if files.need_a_trace:
-        shown = summary.most_telling(campaign.results)
-        files.write_run(output, model, model.simulate(shown.witness.values, trace=True), shown.spec)
-    files.write_report(output, model, campaign)
-
     if not output.as_json:
         _summarise(output, model, campaign, saved)
     elif not all(result.falsified for result in campaign.results):
         output.tell(summary.NO_PROOF)
+    files.write_run(output, model, campaign, None)
+    files.write_report(output, model, campaign)
     return Exit.FOUND if campaign.falsified else Exit.INTERRUPTED if campaign.interrupted else Exit.DONE
 
 

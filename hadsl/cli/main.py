@@ -1,6 +1,7 @@
 """The `hadsl` program: runs one command, and turns whatever goes wrong into a diagnostic and an exit code."""
 
 import contextlib
+import gc
 import itertools
 import os
 import sys
@@ -14,7 +15,12 @@ from hadsl.syntax.diagnostics import Diagnostic, ModelError
 
 
 def main() -> None:
-    sys.exit(run(sys.argv[1:]))
+    # Importing Numba, SciPy and SymPy makes many objects that live to the end. Scanning them for cycles again and
+    # again, and once more on the way out, takes a fifth of a short command's time.
+    gc.set_threshold(100_000)
+    code = run(sys.argv[1:])
+    gc.freeze()
+    sys.exit(code)
 
 
 def run(arguments: Sequence[str]) -> int:
@@ -48,7 +54,7 @@ def _attempt(arguments: Sequence[str], output: Output) -> int:
         output.diagnose([_explain(error)])
         return Exit.UNUSABLE
     if code == Exit.INTERRUPTED and not output.fields.get("interrupted"):
-        output.diagnose([Diagnostic("error", "interrupted", "stopped before there was a result")])
+        output.diagnose([Diagnostic("error", "interrupted", "stopped before the work was done")])
     return Exit.UNUSABLE if output.lost_a_file else int(code or Exit.DONE)
 
 

@@ -5,11 +5,10 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
-from hadsl.api.model import Model, subject_of
+from hadsl.api.model import Model, Run, subject_of
 from hadsl.cli.output import Exit, Output
 from hadsl.report import selection
 from hadsl.report.files import ensure_writable, image_format, refusal, write_atomically
-from hadsl.runtime.results import Simulation
 from hadsl.search.results import Falsification
 from hadsl.syntax.diagnostics import ModelError
 
@@ -55,7 +54,7 @@ class Files:
     def need_a_trace(self) -> bool:
         return bool(self.csv or self.plot)
 
-    def write_run(self, output: Output, model: Model, run: Simulation, spec: str | None) -> None:
+    def write_run(self, output: Output, model: Model, run: Run, spec: str | None) -> None:
         if csv := self.csv:
             _attempt(output, csv, lambda: model.save_csv(run, csv))
         if plot := self.plot:

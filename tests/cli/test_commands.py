@@ -89,7 +89,8 @@ def test_examples_are_listed_and_copied_without_overwriting(hadsl):
     answer = hadsl("examples", "--to", ".", "--json")
     assert Path("nav0.ha").read_text() == "mine"
     assert [found["code"] for found in answer.json["diagnostics"]] == ["file-exists"]
-    assert len(answer.json["files"]) == len(names) - 2
+    assert {Path(file).stem for file in answer.json["files"]} == set(names) - {"ball", "nav0"}
+    assert hadsl("import", "heater.xml", "-o", "heater.ha").code == 0
     assert "did you mean `ball`" in hadsl("examples", "bal").err
 
 
