@@ -49,7 +49,7 @@ def run_figure(scene: Scene, names: Sequence[str] | None, plane: Sequence[str] |
 
 def _phase_axes(scene: Scene, plane: Sequence[str] | bool) -> list[str] | None:
     if isinstance(plane, bool):
-        return selection.default_phase(scene.blueprint, scene.statement, scene.columns) if plane else None
+        return selection.default_phase(scene) if plane else None
     known = selection.catalogue(scene.blueprint)
     return [column for name in plane for column in known[name]]
 

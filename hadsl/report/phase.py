@@ -31,7 +31,7 @@ def draw(axes: Axes, scene: Scene, names: Sequence[str]) -> None:
         low, high = _bounds(np.hstack([path, corners]))
         if scene.unsafe:
             low, high = _towards_unsafe_set(plane, low, high)
-        if np.ptp(corners, axis=1).any():
+        if (np.ptp(corners, axis=1) > 1e-9 * (high - low)).any():
             faint = (canvas.INITIAL, 0.25)
             axes.fill(*corners, facecolor=faint, edgecolor=canvas.INITIAL, linewidth=2, zorder=3, label="initial set")
     low, high = low - _PADDING * (high - low), high + _PADDING * (high - low)

@@ -43,7 +43,7 @@ class Plane:
         """None if the sets have no place in this plane, as when an axis is an input or a nonlinear output."""
         if not len(scene.trace.time) or any(name in scene.blueprint.inputs for name in axes):
             return None
-        start, scales = scene.row(0), _scales(scene)
+        start, scales = scene.row(0), scene.scales
         steps = np.column_stack([np.zeros(len(scales)), np.diag(scales), -0.37 * scales])
         values = _signals(scene, axes, start._replace(x=start.x + steps))
         changes = values[:, 1:] - values[:, :1]
@@ -78,7 +78,7 @@ class Plane:
         return np.asarray(np.any([points.holds(self.scene.unsafe.holds), *shadows], axis=0))
 
     def _shadow(self, region: Region, points: Points) -> Flags:
-        anchor, scales = self.scene.row(self._row), _scales(self.scene)
+        anchor, scales = self.scene.row(self._row), self.scene.scales
         slopes = anchor._replace(x=anchor.x + np.diag(scales)).evaluate(region.faces) - anchor.evaluate(region.faces)
         hidden = slopes - (slopes / scales) @ self.moves @ (self.slopes * scales)
         hidden[np.abs(hidden) <= _NEGLIGIBLE * np.abs(slopes).max(axis=1, keepdims=True, initial=0)] = 0
@@ -140,12 +140,6 @@ class Plane:
         if blueprint.initial:
             x[list(blueprint.initial.states)] = start.evaluate(blueprint.initial.values)
         return _signals(self.scene, self.axes, start)
-
-
-def _scales(scene: Scene) -> Floats:
-    """A typical size for each state."""
-    sizes = np.abs(np.nan_to_num(scene.points.x, posinf=0, neginf=0)).max(axis=1)
-    return np.where(sizes > 0, sizes, 1.0)
 
 
 def _signals(scene: Scene, names: Sequence[str], points: Points) -> Floats:

@@ -157,14 +157,31 @@ class Scene:
     @cached_property
     def gaps(self) -> list[Floats]:
         """For each comparison in the spec, a series over the rows that is 0 where the run is at its limit."""
-        return list(self._gaps())
+        return list(self._gaps(self.points))
 
-    def _gaps(self) -> Iterator[Floats]:
+    def _gaps(self, points: Points) -> Iterator[Floats]:
         if isinstance(self.spec, Requirement):
-            yield from self.points.evaluate(self.spec.scores)
+            yield from points.evaluate(self.spec.scores)
         for region in self.unsafe.regions if self.unsafe else ():
-            faces = self.points.evaluate(region.faces)
+            faces = points.evaluate(region.faces)
             yield from [np.linalg.norm(faces, axis=0) - region.radius] if region.kind == "ball" else faces
+
+    @cached_property
+    def scales(self) -> Floats:
+        """A typical size for each state."""
+        sizes = np.abs(np.nan_to_num(self.points.x, posinf=0, neginf=0)).max(axis=1, initial=0)
+        return np.where(sizes > 0, sizes, 1.0)
+
+    @cached_property
+    def states_in_spec(self) -> set[str]:
+        """The states whose change at the deciding time moves one of the gaps."""
+        if not len(self.trace.time):
+            return set()
+        here = self.row(self.deciding_row or 0)
+        steps = np.column_stack([np.zeros(len(self.scales)), np.diag(self.scales)])
+        names = np.array(entry_names(self.blueprint.states))
+        moved = self._gaps(here._replace(x=here.x + steps))
+        return {name for gap in moved for name in names[gap[1:] != gap[0]].tolist()}
 
     @cached_property
     def deciding_row(self) -> int | None:

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from hadsl.report.files import refusal
+from hadsl.report.scene import Scene
 from hadsl.report.text import suggestion
 from hadsl.runtime.arrays import Floats
 from hadsl.runtime.blueprint import Blueprint, entry_names
@@ -41,17 +42,25 @@ def verify(blueprint: Blueprint, signals: Sequence[str] | None, phase: Sequence[
             raise refusal("bad-signals", "a phase plane needs two different scalars", "name them as in `x[0],x[1]`")
 
 
-def mentioned(statement: str, known: Catalogue) -> list[str]:
-    """The signals that a spec's condition names, in its order."""
+def _mentioned(statement: str, known: Catalogue) -> list[str]:
     condition = statement.partition(":")[2]
     compact = re.sub(r"(?<=[\[,])\s+|\s+(?=[\],])", "", condition)
     return list(dict.fromkeys(name for name in _NAME.findall(compact) if name in known))
 
 
-def default_signals(blueprint: Blueprint, statement: str, columns: dict[str, Floats]) -> list[str]:
-    """What the spec names, then the states and outputs that move, with room kept for the inputs."""
-    known = catalogue(blueprint)
-    named = mentioned(statement, known)
+def named_by_spec(scene: Scene) -> list[str]:
+    """The signals in the spec's condition, in its order. Of a vector, as in `x[N - 1]`, the few entries it reads."""
+    known, named = catalogue(scene.blueprint), []
+    for name in _mentioned(scene.statement, known):
+        read = [column for column in known[name] if column in scene.states_in_spec] if len(known[name]) > 1 else []
+        named += read if 0 < len(read) <= _SHORT_VECTOR else [name]
+    return named
+
+
+def default_signals(scene: Scene) -> list[str]:
+    """What the spec names, then the states that move, with room kept for the inputs."""
+    blueprint, columns = scene.blueprint, scene.columns
+    known, named = catalogue(blueprint), named_by_spec(scene)
     owners = {name.rpartition(".")[0] for name in named}
     others = sorted(blueprint.states, key=lambda state: state.name.rpartition(".")[0] not in owners)
     moving = [state.name for state in others if any(_moves(columns[column]) for column in known[state.name])]
@@ -62,10 +71,10 @@ def default_signals(blueprint: Blueprint, statement: str, columns: dict[str, Flo
     return [*chosen[: _DEFAULT_PANELS - len(inputs)], *inputs]
 
 
-def default_phase(blueprint: Blueprint, statement: str, columns: dict[str, Floats]) -> list[str] | None:
-    """Two states that move, preferring those that the spec names and their neighbours. None if there are no two."""
-    known, states = catalogue(blueprint), entry_names(blueprint.states)
-    named = mentioned(statement, known)
+def default_phase(scene: Scene) -> list[str] | None:
+    """Two signals that move, preferring those that the spec names and their neighbours. None if there are no two."""
+    known, states = catalogue(scene.blueprint), entry_names(scene.blueprint.states)
+    named, columns = named_by_spec(scene), scene.columns
     owners = {name.rpartition(".")[0] for name in named}
     first = [column for name in named for column in known[name]]
     rest = sorted(states, key=lambda column: column.rpartition(".")[0] not in owners)

@@ -116,8 +116,8 @@ def draw_locations(axes: Axes, scene: Scene, index: int) -> None:
 def panels(scene: Scene, chosen: Sequence[str] | None) -> list[tuple[str, list[str], bool]]:
     """Each panel's name and columns, and whether the spec is about it."""
     known = selection.catalogue(scene.blueprint)
-    about = [scene.columns[column] for name in selection.mentioned(scene.statement, known) for column in known[name]]
-    names = selection.default_signals(scene.blueprint, scene.statement, scene.columns) if chosen is None else chosen
+    about = [scene.columns[column] for name in selection.named_by_spec(scene) for column in known[name]]
+    names = selection.default_signals(scene) if chosen is None else chosen
     return [
         (name, known[name], any(np.array_equal(scene.columns[known[name][0]], signal) for signal in about))
         for name in names

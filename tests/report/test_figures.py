@@ -88,6 +88,13 @@ def test_a_large_model_shows_what_its_spec_is_about(write_model):
     assert (plane.get_xlabel(), plane.get_ylabel()) == ("cell[33].x", "cell[33].y")
 
 
+def test_of_a_long_vector_the_entry_that_the_spec_reads_gets_a_panel(write_model):
+    text = "const N = 9; state x[N]; x' = -x; initial { x = 1 }; horizon 1; unsafe high: x[N - 1] >= 2"
+    entry, whole = hadsl.load(write_model(text)).plot(phase=False).axes
+    assert (entry.get_ylabel(), whole.get_ylabel(), len(whole.lines)) == ("x[8]", "x[0..8]", 10)
+    assert finite(labelled(entry, "limit"))[1] == pytest.approx([2, 2])
+
+
 @pytest.mark.parametrize(
     "body",
     [
