@@ -1,6 +1,5 @@
 """The checks on a campaign's arguments. All the mistakes are reported at once."""
 
-import difflib
 from collections.abc import Iterator, Sequence
 from numbers import Integral, Real
 
@@ -10,6 +9,7 @@ from hadsl.runtime.arrays import Floats, Values
 from hadsl.runtime.space import SearchSpace
 from hadsl.search.results import METHODS
 from hadsl.syntax.diagnostics import Diagnostic, ModelError
+from hadsl.syntax.spelling import listed, nearest
 
 MOST_RUNS = 100_000
 
@@ -79,8 +79,8 @@ def _is_whole(value: object) -> bool:
 
 
 def _choices(name: object, known: Sequence[str]) -> str:
-    close = difflib.get_close_matches(str(name), known, n=1)
-    return f"did you mean `{close[0]}`?" if close else "choose from " + ", ".join(f"`{each}`" for each in known)
+    close = nearest(str(name), known)
+    return f"did you mean `{close}`?" if close else f"choose {listed(known, 'or')}"
 
 
 def _bad(message: str, hint: str | None = None, code: str = "bad-argument") -> Diagnostic:

@@ -147,7 +147,7 @@ class _Search:
             if found := self.ledger.distance_at(centre.point, time):
                 distance, slope, _ = found
                 vertex = self.ledger.domain.lowest(slope, centre.point).point
-                predicted = distance + slope @ (vertex - centre.point)
+                predicted = distance + float(slope @ (vertex - centre.point))
                 if predicted < self.leader.robustness:
                     self._pursue(centre, predicted, vertex)
 

@@ -40,7 +40,7 @@ class Board:
 
     def report(self, *, last: bool = False) -> None:
         now = perf_counter()
-        if self._progress is None or not (last or now - self._reported >= REPORT_SECONDS):
+        if self._progress is None or self.interrupted or not (last or now - self._reported >= REPORT_SECONDS):
             return
         self._reported = now
         rows = list(zip(self.tasks, self.outcomes, self._trajectories, self._robustness, strict=True))

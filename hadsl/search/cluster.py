@@ -33,17 +33,19 @@ def run_on_cluster(model: bytes, board: Board, address: str) -> None:
             index: client.submit(_work, shipped, task._replace(seconds=seconds), index, topic, key=f"{topic}-{index}")
             for index, task in enumerate(board.tasks)
         }
+        stop = Event(topic, client)
         try:
             _collect(client, pending, board, address)
         except KeyboardInterrupt:
             board.interrupted = True
+            stop.set()
             if client.nthreads():
-                Event(topic, client).set()
                 _collect(client, pending, board, address)
         finally:
+            # Dask cannot cancel a task that has begun, so any still running must be told to stop.
             if client.status == "running":
                 with contextlib.suppress(OSError):
-                    Event(topic, client).set() if pending else Event(topic, client).clear()
+                    (stop.set if pending else stop.clear)()
 
 
 def _connect(address: str) -> Client:

@@ -4,6 +4,7 @@ import numpy as np
 
 from hadsl.runtime.arrays import Floats
 from hadsl.runtime.objective import Objective
+from hadsl.search import notes
 from hadsl.search.best_times import peaks
 from hadsl.search.ledger import Ledger
 from hadsl.search.red import descend
@@ -18,18 +19,23 @@ def convex(ledger: Ledger, start: Floats | None, _rng: np.random.Generator) -> N
     A second round gains only where the model is not quite affine: where an invariant cuts runs short, say.
     """
     best = ledger.evaluate(ledger.domain.centre if start is None else start)
-    centre = None
-    while best is not centre:
-        centre, as_predicted = best, False
-        for peak in peaks(ledger, centre, _PEAKS, refined=True):
+    while True:
+        centre, found = best, peaks(ledger, best, _PEAKS, refined=True)
+        for peak in found:
             if peak.distance < best.robustness:
-                reached = ledger.evaluate(peak.point)
-                if reached.rank < best.rank:
-                    miss = abs(reached.robustness - peak.distance)
-                    best, as_predicted = reached, miss <= 1e-3 * (centre.robustness - reached.robustness) < np.inf
-        if as_predicted:
+                best = min(best, ledger.evaluate(peak.point), key=lambda sample: sample.rank)
+        exact = not found or _borne_out(found[0].distance, best.robustness, centre.robustness)
+        if exact or best is centre:
             break
+    if not exact:
+        ledger.note(notes.NOT_EXACT)
     descend(ledger, best)
+
+
+def _borne_out(predicted: float, reached: float, before: float) -> bool:
+    """Whether simulation agrees with the program, to within the error of interpolating in time."""
+    scale = max(abs(predicted), abs(before) if before < np.inf else 0.0)
+    return reached - predicted <= 1e-3 * scale
 
 
 def obstacle(objective: Objective) -> str | None:

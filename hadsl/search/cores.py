@@ -8,6 +8,7 @@ import os
 import signal
 import tempfile
 from concurrent.futures import Future, ThreadPoolExecutor, wait
+from multiprocessing import resource_tracker
 from pathlib import Path
 
 import joblib
@@ -43,16 +44,20 @@ def _follow(collecting: Future[None], board: Board, table: Floats) -> None:
 
 
 def _collect(model: bytes, board: Board, workers: int, path: Path) -> None:
-    if hasattr(signal, "pthread_sigmask"):
-        # Workers inherit this thread's mask, so Ctrl-C cannot catch one while it is still importing.
-        signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
     seconds = board.seconds_each(len(board.tasks), workers)
     calls = (
         joblib.delayed(_work)(model, task._replace(seconds=seconds), index, path, os.getpid())
         for index, task in enumerate(board.tasks)
+        if not board.interrupted
     )
-    for index, outcome in joblib.Parallel(workers, return_as="generator_unordered")(calls):
-        board.finish(index, outcome)
+    with joblib.Parallel(workers, return_as="generator_unordered") as parallel:
+        if hasattr(signal, "pthread_sigmask"):
+            # Workers inherit this thread's mask, so Ctrl-C cannot catch one that is still importing. Starting a
+            # resource tracker clears the mask, so that comes first.
+            resource_tracker.ensure_running()
+            signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+        for index, outcome in parallel(calls):
+            board.finish(index, outcome)
 
 
 def _work(model: bytes, task: Task, index: int, path: Path, parent: int) -> tuple[int, Outcome | None]:

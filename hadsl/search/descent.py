@@ -84,7 +84,7 @@ class _Descent:
         sample = self._evaluate(point)
         if sample.hops > best.hops or sample.value == math.inf:
             # Over a cliff. Mirror the gain that was expected, so that the line search steps back.
-            return best.value + abs(slope @ (levels - best.point[self._heads])), lambda: -slope
+            return best.value + abs(float(slope @ (levels - best.point[self._heads]))), lambda: -slope
         return sample.value, lambda: self._gradient(sample)
 
     def _gradient(self, sample: Sample) -> Floats:

@@ -79,17 +79,18 @@ class Target:
 
     def _into_level_set(self, values: Floats, slopes: Floats, point: Floats) -> Approach:
         """P: the least distance itself. Its square is minimised, which is smooth."""
-        best = [np.inf, point]
+        least, best = np.inf, point
 
         def half_square(trial: Floats) -> tuple[float, Callable[[], Floats]]:
+            nonlocal least, best
             distance, weights = self.distance(values + slopes @ trial)
             length = max(distance + self.radius, 0.0)
-            if length < best[0]:
-                best[:] = length, trial.copy()
+            if length < least:
+                least, best = length, trial.copy()
             return length**2 / 2, lambda: length * weights @ slopes
 
         minimise(half_square, point, self.domain.cuts, self.domain.bounds)
-        point = self.domain.inside(np.asarray(best[1]))
+        point = self.domain.inside(best)
         distance, weights = self.distance(values + slopes @ point)
         return Approach(distance, point, weights)
 

@@ -1,6 +1,6 @@
 """The search space scaled to the unit cube, so that no method sees the variables' units."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -31,8 +31,9 @@ class Domain:
 
     def __init__(self, space: SearchSpace) -> None:
         self.size = space.size
-        self.lower, self.upper = space.lower, space.upper
-        self.width = space.upper - space.lower
+        self.lower: Floats = space.lower
+        self.upper: Floats = space.upper
+        self.width: Floats = space.upper - space.lower
         scaled = space.cut_matrix * self.width
         norms = np.linalg.norm(scaled, axis=1)
         matrix, bound, norms = space.cut_matrix[norms > 0], space.cut_bound[norms > 0], norms[norms > 0]
@@ -41,6 +42,7 @@ class Domain:
         self.is_box = len(self.cuts) == 0
         self.centre = self.scaled(space.centre)
         self.flat = np.zeros(len(self.cuts), dtype=bool)
+        self._interior = self._walker = self.centre
         if not self.is_box:
             self._find_interior()
             # Stay this far inside, so that rounding on the way back to the user's units cannot cross a cut.
@@ -125,14 +127,13 @@ class Domain:
         with s = 1, and s = 0 only where no point is.
         """
         identity = sparse.eye_array(self.size)
-        faces = sparse.vstack([sparse.csr_array(self.cuts), identity, -identity])
+        faces: Any = sparse.vstack([sparse.csr_array(self.cuts), identity, -identity], format="csr")
         levels = np.concatenate([self.bounds, np.ones(self.size), np.zeros(self.size)])
         count = len(levels)
+        system: Any = sparse.hstack([faces, sparse.csr_array(-levels[:, None]), sparse.eye_array(count)])
+        ranges: Any = [(None, None)] * self.size + [(1, 1e8)] + [(0, 1)] * count
         solved = linprog(
-            np.concatenate([np.zeros(self.size + 1), -np.ones(count)]),
-            sparse.hstack([faces, sparse.csr_array(-levels[:, None]), sparse.eye_array(count)]),
-            np.zeros(count),
-            bounds=[(None, None)] * self.size + [(1, 1e8)] + [(0, 1)] * count,
+            np.concatenate([np.zeros(self.size + 1), -np.ones(count)]), system, np.zeros(count), bounds=ranges
         )
         touched, clear = np.ones(count, dtype=bool), self.centre
         if solved.x is not None:
@@ -140,6 +141,5 @@ class Domain:
         self.flat = touched[: len(self.cuts)]
         self._pinned = touched[len(self.cuts) :].reshape(2, -1).any(axis=0)
         if self.flat.any():
-            self._across = orth(faces.tocsr()[np.flatnonzero(touched)].toarray().T)
-        self._interior: Floats = (clear + self.centre) / 2
-        self._walker = self._interior
+            self._across = orth(faces[np.flatnonzero(touched)].toarray().T)
+        self._interior = self._walker = (clear + self.centre) / 2

@@ -12,10 +12,13 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from hadsl.runtime.arrays import Floats
 from hadsl.runtime.linearisation import Stay
 from hadsl.search.legs import TOUCHING, Leg, legs_of, tolerances
+
+Mask = NDArray[np.bool_]
 
 _SAFETY = 0.9  # of the clearance at sampled times, to cover the times between
 _NARROW = 0.5 ** np.array([14, 11, 8, 6, 4, 3, 2, 1])  # of the last sample's time step
@@ -73,7 +76,7 @@ def _before(leg: Leg, following: Leg, factor: Floats, allowance: float) -> Float
     return _inscribed(landings, _widened(_slabs(leg, transitions, early[:, None] | ~leaving), leg))
 
 
-def _exit_window(leg: Leg, leaving: Floats, landing: Floats, allowance: float) -> _Exit | None:
+def _exit_window(leg: Leg, leaving: Mask, landing: Floats, allowance: float) -> _Exit | None:
     """The widest window in which the run crosses its exit steadily, bends little and nears no other surface."""
     end = leg.sweep.end @ leg.state
     others, rate = leg.surfaces[~leaving], leg.surfaces[leg.exit] @ leg.flow.matrix
@@ -100,7 +103,7 @@ def _windows(leg: Leg) -> Iterator[tuple[Floats, Floats]]:
     yield widths, leg.flow.at(times[-1] + np.outer(widths, [-1, 1]))
 
 
-def _same_surface(surfaces: Floats, surface: Floats) -> Floats:
+def _same_surface(surfaces: Floats, surface: Floats) -> Mask:
     """Which rows are multiples of `surface`, as an invariant and the guard on its border are."""
     multiples = np.outer(surfaces @ surface / (surface @ surface), surface)
     same = np.abs(surfaces - multiples) <= TOUCHING * np.abs(surfaces)
@@ -117,7 +120,7 @@ def _critical_times(leg: Leg) -> Floats:
     return np.concatenate([times[1] * _EARLY, np.unique(turns)])
 
 
-def _slabs(leg: Leg, transitions: Floats, wanted: Floats) -> Floats:
+def _slabs(leg: Leg, transitions: Floats, wanted: Mask) -> Floats:
     """Rows a such that |a @ δ| <= 1 keeps the other run on this run's side of each surface, at each time wanted."""
     rows = leg.surfaces @ transitions
     clearance = np.maximum(np.abs(rows @ leg.state), tolerances(leg.surfaces, leg.sweep.table @ leg.state))

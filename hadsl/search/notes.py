@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 from hadsl.syntax.diagnostics import Diagnostic, Severity
+from hadsl.syntax.spelling import listed
 
 
 class Note(NamedTuple):
@@ -36,6 +37,12 @@ TRUST_REGION = Note(
     "RED had no robustness ellipsoid for {specs}, so it used a trust region checked by simulation",
     "an ellipsoid needs an `unsafe` spec, affine flows, guards and resets, and guards crossed cleanly, one at a time",
 )
+NOT_EXACT = Note(
+    "note",
+    "convex-inexact",
+    "simulation did not bear out the convex program for {specs}, so the result may be only a local minimum",
+    "the program leaves out invariants, and conditions that read no state; `auto` suits those",
+)
 NEVER_REACHED = Note(
     "note",
     "never-reached",
@@ -65,11 +72,11 @@ def diagnostics(notes_by_spec: Iterable[tuple[str, Notes]]) -> tuple[Diagnostic,
     witnesses: Notes = {}
     for spec, notes in notes_by_spec:
         for note, witness in notes.items():
-            specs.setdefault(note, {})[f"`{spec}`"] = None
+            specs.setdefault(note, {})[spec] = None
             witnesses.setdefault(note, witness)
     return tuple(
         Diagnostic(
-            note.severity, note.code, note.message.format(specs=", ".join(names)), None, note.hint, witnesses[note]
+            note.severity, note.code, note.message.format(specs=listed(list(names))), None, note.hint, witnesses[note]
         )
         for note, names in specs.items()
     )

@@ -24,14 +24,14 @@ class Proposals:
         """A Latin hypercube, with some rows pushed to faces or corners and most given simple inputs."""
         rng, size = self.rng, self.domain.size
         strata = rng.permuted(np.tile(np.arange(count), (size, 1)), axis=1).T
-        points = (strata + rng.random((count, size))) / count
+        points: Floats = (strata + rng.random((count, size))) / count
         if not self.domain.is_box:
             for row in range(0, count, 2):
                 points[row] = self.domain.sample(rng)
         pushed = rng.random((count, size)) < rng.choice([0.0, 0.0, 0.5, 1.0], (count, 1))
         points = np.where(pushed, points.round(), points)
         if self.signals:
-            for row in np.flatnonzero(rng.random(count) < 0.85):
+            for row in np.flatnonzero(rng.random(count) < 0.85).tolist():
                 self._simple_inputs(points[row])
         return points
 

@@ -7,7 +7,7 @@ The two constraints have different units, so each is scaled, and x is changed so
 
 from collections.abc import Callable
 from contextlib import suppress
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.optimize import minimize
@@ -15,6 +15,7 @@ from scipy.optimize import minimize
 from hadsl.runtime.arrays import Floats, Ints
 from hadsl.search.domain import Domain
 from hadsl.search.ledger import Sample
+from hadsl.search.quasi_newton import promising
 
 Distance = Callable[[Floats, float], tuple[float, Floats, float] | None]
 """d(x, t) and its derivatives in x and t. Each call costs a trajectory."""
@@ -45,7 +46,7 @@ class Program:
     ) -> None:
         self.domain, self.centre, self.distance, self.times = domain, centre, distance, times
         room = np.where(gradient < 0, 1 - centre.point, centre.point)
-        self.moved: Ints = np.sort(np.argsort(-np.abs(gradient) * room, kind="stable")[:_MOST_VARIABLES])
+        self.moved: Ints = promising(gradient, centre.point, domain.cuts, domain.bounds, _MOST_VARIABLES)
         shape = ellipsoid[:, self.moved]
         _, stiffness, directions = np.linalg.svd(np.vstack([shape, np.eye(len(self.moved)) / np.sqrt(len(self.moved))]))
         self.axes = directions.T / stiffness
@@ -61,19 +62,15 @@ class Program:
         size = len(self.moved) + 2
         faces, room = self._linear_constraints()
         cost = 2 * np.eye(size)[-1]  # SQP's first step then has length 1
+        constraints = {
+            "type": "ineq",
+            "fun": lambda w: np.concatenate([self._slacks(w), room - faces @ w]),
+            "jac": lambda w: np.vstack([self._slack_gradients(w), -faces]),
+        }
+        options = {"maxiter": _MOST_ITERATIONS, "ftol": 1e-7}
+        settings: dict[str, Any] = {"jac": lambda _: cost, "constraints": constraints, "options": options}
         with suppress(_Enough):
-            minimize(
-                lambda w: cost @ w,
-                np.zeros(size),
-                jac=lambda w: cost,
-                method="SLSQP",
-                constraints={
-                    "type": "ineq",
-                    "fun": lambda w: np.concatenate([self._slacks(w), room - faces @ w]),
-                    "jac": lambda w: np.vstack([self._slack_gradients(w), -faces]),
-                },
-                options={"maxiter": _MOST_ITERATIONS, "ftol": 1e-7},
-            )
+            minimize(cost.dot, np.zeros(size), method="SLSQP", **settings)
         return self.best if self.least < self.centre.robustness else None
 
     def _linear_constraints(self) -> tuple[Floats, Floats]:
