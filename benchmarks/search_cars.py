@@ -23,7 +23,7 @@ def main():
     model = hadsl.load(Path(__file__).parent.parent / "models" / "chasing_cars.ha")
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--specs", nargs="+", choices=model.specs, default=model.specs)
-    parser.add_argument("--searches", nargs="+", default=["auto", "uniform", *PEERS])
+    parser.add_argument("--searches", nargs="+", default=["auto"], help=f"hadsl methods, or {' or '.join(PEERS)}")
     parser.add_argument("--budget", type=int, default=1500)
     parser.add_argument("--runs", type=int, default=10)
     parser.add_argument("--seed", type=int, default=0)

@@ -20,7 +20,7 @@ _DESCENTS_PER_BATCH = 4
 _FAR = 0.05  # of a variable's range
 _PEAKS = 6
 _TRAJECTORIES_PER_SWEEP = 400
-_MOST_SWEPT = 1500  # coordinates; a sweep is cubic in them
+_MOST_SWEPT, _MOST_SWEPT_WITH_JUMPS = 1500, 200  # coordinates; a sweep is cubic in them, for each flow
 
 
 def auto(ledger: Ledger, start: Floats | None, rng: np.random.Generator) -> None:
@@ -132,11 +132,12 @@ class _Search:
         if objective.is_requirement or not math.isfinite(leader.robustness):
             return
         due = self.ledger.trajectories >= _TRAJECTORIES_PER_SWEEP * len(self.swept) and leader.path not in self.swept
-        if not (objective.is_affine and objective.shapes and objective.shapes[0].rows.shape[1] <= _MOST_SWEPT):
+        most = _MOST_SWEPT_WITH_JUMPS if objective.has_jumps else _MOST_SWEPT
+        if not (objective.is_affine and objective.shapes and objective.shapes[0].rows.shape[1] <= most):
             self._probe_times(leader)
         elif due:
             self.swept = [*self.swept, leader.path]
-            for peak in peaks(self.ledger, leader, _PEAKS, refined=not objective.has_jumps)[:_PEAKS]:
+            for peak in peaks(self.ledger, leader, _PEAKS)[:_PEAKS]:
                 if peak.distance < self.leader.robustness:
                     self._pursue(leader, peak.distance, peak.point)
 

@@ -9,7 +9,6 @@ from scipy.optimize import minimize_scalar
 from hadsl.runtime.arrays import Floats
 from hadsl.runtime.linearisation import Shape
 from hadsl.search.descent_sets import Approach, Target
-from hadsl.search.domain import Domain
 from hadsl.search.ledger import Ledger, Sample
 from hadsl.search.timeline import Timeline, timelines
 
@@ -24,10 +23,11 @@ class Peak(NamedTuple):
     point: Floats
 
 
-def peaks(ledger: Ledger, sample: Sample, count: int, *, refined: bool) -> list[Peak]:
+def peaks(ledger: Ledger, sample: Sample, count: int) -> list[Peak]:
     """Up to `count` local minima over time for each member of the unsafe set, the best first.
 
-    They are exact for one affine location. Across jumps they hold only near `sample`.
+    They are exact for one affine location. Across jumps they hold only near `sample`, so there the set is replaced by
+    its tangents and the times are not refined.
     """
     objective, domain = ledger.objective, ledger.domain
     shapes = [shape for shape in objective.shapes if len(shape.rows)]
@@ -38,13 +38,13 @@ def peaks(ledger: Ledger, sample: Sample, count: int, *, refined: bool) -> list[
     lines = timelines(stays, shapes, objective.during, sample.point, domain.width, ledger.check_clock)
     for shape, line in zip(shapes, lines, strict=False):
         ledger.gradients += len(shape.rows)
-        if shape.outside:
+        if shape.outside or objective.has_jumps:
             shape, line = _tangent(shape, line, sample.point)
         target = Target(shape, domain)
         for index, approach in _sampled_minima(target, line, sample.point, count):
             ledger.check_clock()
             peak = Peak(approach.distance, line.times[index], approach.point)
-            found.append(_refine(target, line, index, peak) if refined else peak)
+            found.append(peak if objective.has_jumps else _refine(target, line, index, peak))
     return sorted(found, key=lambda peak: peak.distance)
 
 
@@ -77,12 +77,12 @@ def _first_bounds(target: Target, line: Timeline, point: Floats) -> Floats:
     """Each face on its own; for a ball, the tangent plane that faces the run from `point`."""
     if not target.is_ball:
         return np.asarray((line.values + np.minimum(line.slopes, 0).sum(axis=2)).max(axis=1))
-    values, slopes = _along_run(line, point)
+    values, slopes = _along_run(True, line, point)
     return np.asarray(np.maximum(values + np.minimum(slopes, 0).sum(axis=1), 0) - target.radius)
 
 
 def _dual_bounds(target: Target, line: Timeline, index: int, approach: Approach) -> Floats:
-    domain: Domain = target.domain
+    domain = target.domain
     slopes = approach.weights @ line.slopes
     multipliers = domain.lowest(slopes[index], approach.point).multipliers
     least = np.minimum(slopes + multipliers @ domain.cuts, 0).sum(axis=1) - multipliers @ domain.bounds
@@ -116,16 +116,25 @@ def _refine(target: Target, line: Timeline, index: int, peak: Peak) -> Peak:
     return min(tried, key=lambda peak: peak.distance)
 
 
-def _along_run(line: Timeline, point: Floats) -> tuple[Floats, Floats]:
-    """The component of a ball's axes, at each time, in the direction of the run from `point`."""
-    axes = line.values + line.slopes @ point
-    lengths = np.linalg.norm(axes, axis=1, keepdims=True)
-    directions = np.where(lengths > 0, axes / np.where(lengths > 0, lengths, 1), axes.shape[1] ** -0.5)
-    return np.einsum("tk,tk->t", directions, line.values), np.einsum("tk,tkn->tn", directions, line.slopes)
+def _along_run(is_ball: bool, line: Timeline, point: Floats) -> tuple[Floats, Floats]:
+    """At each time, the one combination of the faces that decides the distance of the run from `point`."""
+    faces = line.values + line.slopes @ point
+    if is_ball:
+        lengths = np.linalg.norm(faces, axis=1, keepdims=True)
+        weights = np.where(lengths > 0, faces / np.where(lengths > 0, lengths, 1), faces.shape[1] ** -0.5)
+    else:
+        outside = np.maximum(faces, 0)
+        lengths = np.linalg.norm(outside, axis=1, keepdims=True)
+        weights = np.where(
+            lengths > 0, outside / np.where(lengths > 0, lengths, 1), faces == faces.max(axis=1)[:, None]
+        )
+    return np.einsum("tk,tk->t", weights, line.values), np.einsum("tk,tkn->tn", weights, line.slopes)
 
 
 def _tangent(shape: Shape, line: Timeline, point: Floats) -> tuple[Shape, Timeline]:
-    """The outside of a ball is not convex. Stand in for it, at each time, the half-space nearest to the run."""
-    values, slopes = _along_run(line, point)
+    """Stand in for the set, at each time, its tangent half-space nearest to the run."""
+    is_ball, sign = shape.kind == "ball", -1.0 if shape.outside else 1.0
+    values, slopes = _along_run(is_ball, line, point)
+    values = values - shape.radius if is_ball else values
     half_space = Shape("polytope", shape.rows[:1], shape.offsets[:1], 0.0, False, shape.states)
-    return half_space, line._replace(values=shape.radius - values[:, None], slopes=-slopes[:, None])
+    return half_space, line._replace(values=sign * values[:, None], slopes=sign * slopes[:, None])

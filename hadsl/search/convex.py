@@ -20,7 +20,7 @@ def convex(ledger: Ledger, start: Floats | None, _rng: np.random.Generator) -> N
     """
     best = ledger.evaluate(ledger.domain.centre if start is None else start)
     while True:
-        centre, found = best, peaks(ledger, best, _PEAKS, refined=True)
+        centre, found = best, peaks(ledger, best, _PEAKS)
         for peak in found:
             if peak.distance < best.robustness:
                 best = min(best, ledger.evaluate(peak.point), key=lambda sample: sample.rank)

@@ -7,6 +7,7 @@ from contextlib import suppress
 import numpy as np
 
 from hadsl.runtime.arrays import Floats, Ints
+from hadsl.search.domain import snapped
 from hadsl.search.ledger import Ledger, Sample
 from hadsl.search.quasi_newton import minimise
 
@@ -101,7 +102,7 @@ class _Descent:
     def _evaluate(self, point: Floats) -> Sample:
         if self.ledger.trajectories >= self._last or not math.isfinite(point.sum()) or self._stalled():
             raise _Stopped
-        sample = self.ledger.evaluate(point)
+        sample = self.ledger.evaluate(snapped(point))
         if sample.rank < self.best.rank:
             self.best = sample
         if sample.hops < self.start.hops:

@@ -23,6 +23,12 @@ class Vertex(NamedTuple):
     multipliers: Floats
 
 
+def snapped(point: Floats) -> Floats:
+    """An optimiser leaves coordinates a rounding error short of their bounds. Put them there."""
+    nearest = point.round()
+    return np.where(np.abs(point - nearest) < 1e-12, nearest, point)
+
+
 class Domain:
     """The points u with 0 <= u <= 1 and cuts @ u <= bounds. The cuts have unit normals.
 

@@ -62,7 +62,7 @@ def legs_of(stays: Sequence[Stay], deadline: float) -> list[Leg] | None:
 def tolerances(surfaces: Floats, states: Floats) -> Floats:
     """For each surface, the value below which the run is taken to touch it."""
     terms = np.abs(surfaces) @ np.abs(states).max(axis=0)
-    return np.where(terms > 0, TOUCHING * terms, TOUCHING * np.abs(surfaces).max(axis=1, initial=1.0))
+    return np.asarray(TOUCHING * np.where(terms > 0, terms, np.abs(surfaces).max(axis=1, initial=1.0)))
 
 
 def _influential(stays: Sequence[Stay]) -> Ints:

@@ -47,18 +47,21 @@ def descend(ledger: Ledger, sample: Sample, give_up: Callable[[list[float]], boo
 
     After each step, `give_up` is shown the robustness at the latest centres.
     """
-    trust, tolerance, values, enclosed = _FIRST_TRUST, 0.0, [sample.robustness], None
+    tolerance, values = 0.0, [sample.robustness]
+    trust, trusting, enclosed = _FIRST_TRUST, False, None  # `enclosed` is the last path that had an ellipsoid
     while (gradient := ledger.gradient(sample)) is not None:
         promised = _promised_gain(ledger.domain, sample, gradient)
         tolerance = tolerance or _TOLERANCE * promised
         if promised <= tolerance:
             return Descent(sample, blind=False)
-        stays = stays_to_closest_approach(ledger, sample)
+        # A run that had no ellipsoid is often a long one, which is dear to linearise again at every step.
+        stays = [] if trusting else stays_to_closest_approach(ledger, sample)
         ellipsoid = ellipsoid_around(ledger, stays)
         if ellipsoid is None and sample.path == enclosed:
             return Descent(sample, blind=False)  # the ellipsoids have shrunk to nothing at the edge of this path
         if ellipsoid is None:
             ledger.note(notes.TRUST_REGION)
+            trusting = True
             better, trust = _trusted_step(ledger, sample, gradient, trust)
         else:
             enclosed = sample.path

@@ -13,7 +13,7 @@ import numpy as np
 from scipy.optimize import minimize
 
 from hadsl.runtime.arrays import Floats, Ints
-from hadsl.search.domain import Domain
+from hadsl.search.domain import Domain, snapped
 from hadsl.search.ledger import Sample
 from hadsl.search.quasi_newton import promising
 
@@ -111,7 +111,7 @@ class Program:
             raise _Enough
         point = self.centre.point.copy()
         point[self.moved] += self.axes @ w[:-2]
-        point = self.domain.inside(np.where(np.abs(point - point.round()) < 1e-12, point.round(), point))
+        point = self.domain.inside(snapped(point))
         time = min(max(self.centre.time + self.times.scale * w[-2], self.times.earliest), self.times.latest)
         self._at, self._found = w[:-1].copy(), self.distance(point, time)
         radius = self._radius(w)
