@@ -57,6 +57,9 @@ class Graph:
         index, first_leading = self._known_surfaces[key]
         return index, (leading > 0) != (first_leading > 0)
 
+    def feel_touches(self, surface: int) -> None:
+        self._surfaces[surface]["feels_touch"] = True
+
     def need(self, terms: Terms) -> None:
         """Note that the model reads these slots, which sets them apart from nodes that are only slopes."""
         self._roots.update(slot for slot in terms if slot >= self.variables)

@@ -72,6 +72,8 @@ class Layout:
     def _oriented(self, test: Test) -> tuple[int, int]:
         self._graph.need(test.gap.terms)
         surface, flipped = self._graph.surface(test.gap.constant, test.gap.terms)
+        if test.signs in (ZERO, NEGATIVE | POSITIVE):
+            self._graph.feel_touches(surface)
         mirrored = test.signs & ZERO | (POSITIVE if test.signs & NEGATIVE else 0) | (test.signs & POSITIVE) // POSITIVE
         return surface, mirrored if flipped else test.signs
 

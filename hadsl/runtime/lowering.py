@@ -134,6 +134,8 @@ class _Lowering:
         self.invariants.append(tuple(map(layout.tests, invariants)))
         invariant = join(True, invariants)
         bounds = layout.surfaces(invariant)
+        for surface in (surface for surface, sets in bounds.items() if any(not signs & ZERO for signs in sets)):
+            self.graph.feel_touches(surface)
         watched, exits, first_edge = dict(bounds), [], len(self.edges)
         for position, edge in enumerate(location.edges):
             guard = layout.condition(edge.guard)

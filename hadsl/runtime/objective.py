@@ -144,7 +144,7 @@ class Objective:
         runner.machine.settings.end = 0.0
         try:
             self._run(self.space.lower)
-            runner.pull([Seed(0.0, 0.0, 0, t.NONE)])
+            runner.pull([Seed(0.0, 0.0, 0, 0)])
         finally:
             runner.machine.settings.end, self._last_point = self.horizon, None
 

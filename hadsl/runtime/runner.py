@@ -4,7 +4,7 @@ from collections import namedtuple
 from collections.abc import Callable, Iterable, Sequence
 from enum import IntEnum
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -18,10 +18,10 @@ from hadsl.runtime.engine.run import advance
 from hadsl.runtime.engine.tables import NONE
 from hadsl.runtime.program import Program
 from hadsl.runtime.results import Status
+from hadsl.runtime.stiff.costate import pull_across
+from hadsl.runtime.stiff.flow import Flow
+from hadsl.runtime.stiff.steps import StiffSteps
 from hadsl.runtime.workspace import allocate, step_cost
-
-if TYPE_CHECKING:
-    from hadsl.runtime.stiff.steps import StiffSteps
 
 STATUSES: tuple[Status, ...] = ("horizon", "blocked", "zeno", "zeno", "diverged", "limit", "limit")  # by outcome
 
@@ -48,6 +48,7 @@ class Seed(NamedTuple):
     weight: float
     phase: int
     form: int
+    is_shift: bool = False
 
 
 class Runner:
@@ -82,7 +83,8 @@ class Runner:
                 drain()
                 run.pieces = 0
             else:
-                machine.pieces, machine.recording = _doubled(machine.pieces), _doubled(machine.recording)
+                for name in ("pieces", "recording", "recorded_noise"):
+                    setattr(machine, name, _doubled(getattr(machine, name)))
         reserve = len(machine.automata) + len(machine.surfaces) + len(machine.knots) + 1
         records = (
             ("snapshots", PHASES_PER_TURN, Need.STATES),
@@ -104,10 +106,12 @@ class Runner:
             self.run(need=need)
 
     @cached_property
-    def _stiff(self) -> "StiffSteps":
-        from hadsl.runtime.stiff.steps import StiffSteps
+    def _stiff(self) -> StiffSteps:
+        return StiffSteps(self.machine, self._flow, step_cost(self.program))
 
-        return StiffSteps(self.machine, self.evaluate, step_cost(self.program))
+    @cached_property
+    def _flow(self) -> Flow:
+        return Flow(self.machine, self.evaluate)
 
     @property
     def status(self) -> Status:
@@ -139,7 +143,7 @@ class Runner:
             if weight != 0
         ]
         if found.edge_phase != NONE and found.slope != 0:
-            seeds.append(Seed(0.0, found.slope, found.edge_phase, NONE))
+            seeds.append(Seed(0.0, found.slope, found.edge_phase, seeds[0].form, is_shift=True))
         return seeds
 
     def pull(self, seeds: Sequence[Seed]) -> Floats:
@@ -153,7 +157,7 @@ class Runner:
         outcome = pull_back(machine, len(seeds))
         while outcome != HORIZON:
             if outcome == STIFF:
-                self._stiff.pull()
+                pull_across(machine, self._flow)
             outcome = pull_back(machine, 0)
         return machine.start_gradient
 

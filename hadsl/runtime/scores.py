@@ -9,17 +9,16 @@ import numpy as np
 from hadsl.runtime.arrays import Ints
 from hadsl.runtime.blueprint import Requirement, Unsafe
 from hadsl.runtime.engine.machine import HORIZON
-from hadsl.runtime.engine.tables import EPS, NONE, ORDER
+from hadsl.runtime.engine.tables import EPS, ORDER
 from hadsl.runtime.program import Program
 from hadsl.runtime.results import Score
 from hadsl.runtime.runner import Runner, Seed
-from hadsl.runtime.temporal.monitor import Recording, Verdict, monitor
+from hadsl.runtime.temporal.monitor import Recording, Sample, Verdict, monitor
 
 _NEVER_THERE = Score(math.inf, False, None, None)
 
 # A formula that locations alone falsify scores -inf, which JSON cannot hold.
 _FALSIFIED_OUTRIGHT = -1.0
-_ROUNDING = 64 * EPS
 
 
 class Scored(NamedTuple):
@@ -68,18 +67,17 @@ def score_requirement(runner: Runner, spec: Requirement, first_signal: int) -> S
         return Scored(Score(_FALSIFIED_OUTRIGHT, True, verdict.time, _FALSIFIED_OUTRIGHT), runner, list)
     if value < 0:
         # A run that turns back exactly on a limit must not fail by a rounding error.
-        constants = runner.machine.forms["constant"][forms]
-        sizes = (
-            _size(recording, sample.piece, sample.predicate) + abs(constants[sample.predicate])
-            for sample in verdict.samples
-        )
-        value = 0.0 if -value <= _ROUNDING * max(sizes, default=0.0) else value
+        error = sum(abs(sample.weight) * _error(runner, recording, sample, first_signal) for sample in verdict.samples)
+        value = 0.0 if -value <= error else value
     return Scored(Score(value + 0.0, value < 0, verdict.time, value), runner, lambda: _seeds(runner, verdict, forms))
 
 
-def _size(recording: Recording, piece: int, predicate: int) -> float:
-    """Of a predicate's terms, on a piece and on the one before, whose error it inherits."""
-    return float(np.abs(recording.coefficients[max(piece - 2, 0) : piece + 1, predicate]).sum(axis=1).max())
+def _error(runner: Runner, recording: Recording, sample: Sample, first_signal: int) -> float:
+    """A predicate's error bound on a piece, which the start of the next piece includes."""
+    pieces = slice(sample.piece, min(sample.piece + 2, len(recording.lengths)))
+    noise = runner.machine.recorded_noise[pieces, first_signal + sample.predicate].max()
+    powers = sample.s ** np.arange(ORDER + 1)
+    return float(2 * noise + 4 * EPS * np.abs(recording.coefficients[sample.piece, sample.predicate]) @ powers)
 
 
 def _recording(runner: Runner, spec: Requirement, signals: slice) -> Recording:
@@ -106,5 +104,7 @@ def _seeds(runner: Runner, verdict: Verdict, forms: Ints) -> list[Seed]:
         _, length, offset, phase = pieces.item(min(shift.boundary, len(pieces) - 1))
         # A phase of flow moves with the instant before it, if there is one.
         if offset == 0:
-            seeds.append(Seed(0.0, shift.weight, phase - (length > 0), NONE))
+            nearest = min(verdict.samples, key=lambda sample: abs(sample.piece - shift.boundary), default=None)
+            form = 0 if nearest is None else int(forms[nearest.predicate])
+            seeds.append(Seed(0.0, shift.weight, phase - (length > 0), form, is_shift=True))
     return seeds

@@ -26,6 +26,7 @@ class SearchSpace:
         lower = np.array([value for variable in variables for value in variable.lower], float)
         upper = np.array([value for variable in variables for value in variable.upper], float)
         fixed = np.array([value for variable in variables for value in variable.fixed], float)
+        self.ranges = lower, upper  # of all the entries
         self.free: Ints = np.flatnonzero(np.isnan(fixed) & (lower < upper))
         self.size = len(self.free)
         self.lower, self.upper = lower[self.free], upper[self.free]

@@ -77,6 +77,7 @@ def allocate(program: Program, active: Iterable[int], signals: Ints, patience: i
         "events": np.zeros(2 * (_FIRST_ROWS + automata + surfaces + len(tables["knots"])), types.EVENT),
         "pieces": np.zeros(_FIRST_ROWS, types.PIECE),
         "recording": np.zeros((_FIRST_ROWS, len(signals) * (ORDER + 1))),
+        "recorded_noise": np.zeros((_FIRST_ROWS, len(signals))),
         "adjoint": np.zeros(1, types.ADJOINT),
         "seeds": np.zeros(faces + 1, types.SEED),
         "costate": np.zeros((count, ORDER + 1)),

@@ -295,6 +295,9 @@ def test_a_fast_transient_late_in_a_long_run(simulator):
         ("sqrt(1 - time)", 1),
         ("log(2 - time)", 2),
         ("exp(x)", exp(-1)),
+        ("-1 / x", 0.5),
+        ("tan(time)", pi / 2),
+        ("1 / (2 - time^2)", sqrt(2)),
         ("1000 * x", log(1e308) / 1000),
     ],
 )
@@ -308,6 +311,8 @@ def test_divergence(simulator, flow, time):
     [
         ("-sqrt(x)", 1, 0),
         ("-x^(1/3)", 1, 0),
+        ("where(time > 1, (time - 1) * log(time - 1), 0)", 0, 2 * log(2) - 1),
+        ("sign(time - 1) * sqrt(abs(time - 1))", 0, (2**1.5 - 1) / 1.5),
         ("sqrt(time)", 0, 2 / 3 * 3**1.5),
         ("sqrt((time - 1)^2 + 0 * x)", 0, 2.5),
         ("where(time > 1, log(time), 0)", 0, 3 * log(3) - 2),
@@ -360,3 +365,89 @@ def test_a_spec_without_a_value_does_not_end_the_run_for_others(simulator):
     """).simulate()
     assert run.status == "horizon" and run.robustness["floor"] == approx(-2)
     assert [found.span.line for found in run.diagnostics] == [6]
+
+
+@pytest.mark.parametrize(("push", "expected"), [("0", []), ("max(time - 100, 0)", [100])])
+def test_an_overdamped_response_reaches_its_set_point_only_when_pushed(simulator, push, expected):
+    run = simulator(f"""
+        state x, v
+        x' = v; v' = 1 - x - 2 * v + {push}
+        location a {{ when x >= 1 goto b }}
+        location b {{ }}
+        initial a {{ x = 0; v = 0 }}
+        horizon 200
+    """).simulate()
+    assert times(run) == approx(expected, abs=1e-3)
+
+
+def test_a_corner_takes_both_bounces(simulator):
+    run = simulator("""
+        state x, y, a, b
+        location free {
+          x' = a; y' = b; a' = 0; b' = 0
+          invariant 0 <= x <= 1 and 0 <= y <= 1
+          when x >= 1 or x <= 0 goto free { a := -a }
+          when y >= 1 or y <= 0 goto free { b := -b }
+        }
+        initial { x = 0.5; y = 0.5; a = 0.3; b = 0.9 }
+        horizon 1000
+    """).simulate()
+    assert (run.status, len(run.jumps)) == ("horizon", 1200)
+
+
+@pytest.mark.parametrize("guard", ["(x - 1)^3 >= 0", "(x - 1)^5 >= 0", "(x - 1)^2 == 0", "sin(x - 1)^3 > 0"])
+def test_a_multiple_zero_is_found_in_full_precision(simulator, guard):
+    text = f"state x; x' = 1; location a {{ when {guard} goto b }}; location b {{ }}; initial a {{ x = 0 }}; horizon 3"
+    assert times(simulator(text).simulate()) == approx([1], abs=1e-11)
+
+
+def test_touching_a_strict_invariant_blocks(simulator):
+    run = simulator("state x, v; x' = v; v' = -x; invariant x < 1; initial { x = 0; v = 1 }; horizon 3").simulate()
+    assert (run.status, run.time) == ("blocked", approx(pi / 2))
+
+
+def test_a_summed_clock_still_meets_the_knots(simulator):
+    run = simulator("""
+        input u in [0, 9] hold 10
+        state c, s, x
+        c' = 0; s' = 0; x' = s
+        location a { when time >= c + 0.01 goto a { c := c + 0.01; s := u } }
+        initial { c = 0; s = 0; x = 0 }
+        horizon 100
+    """).simulate({"u": np.arange(10)})
+    assert (len(run.jumps), run.final["x"]) == (9999, approx(450, abs=1e-6))
+
+
+def test_a_knot_that_changes_nothing_leaves_an_asymptote_unreached(simulator):
+    run = simulator("""
+        input u in [0, 2] hold 50
+        state x
+        x' = u - x
+        location a { when x >= 1 goto b }
+        location b { }
+        initial a { x = 0 }
+        horizon 100
+    """).simulate({"u": [1] * 45 + [2] * 5})
+    assert times(run) == approx([90])
+
+
+def test_a_guard_ends_a_spike_that_takes_no_time(simulator):
+    text = "state x; x' = exp(x); when x >= 45 goto main { x := 0 }; initial { x = 0 }; horizon 3.5"
+    assert times(simulator(text).simulate()) == approx([1, 2, 3])
+
+
+def test_a_tiny_threshold_beside_a_huge_state(simulator):
+    run = simulator("""
+        state x, v
+        x' = 1; v' = -1e3 * v
+        location a { when v <= 1e-20 goto b }
+        location b { }
+        initial a { x = 1e12; v = 1e-9 }
+        horizon 1
+    """).simulate()
+    assert times(run) == approx([log(1e11) / 1e3], rel=1e-10)
+
+
+def test_a_flow_that_reverses_through_an_orifice(simulator):
+    run = simulator("state x; x' = -1 - sign(x) * sqrt(abs(x)); initial { x = 1 }; horizon 1").simulate()
+    assert (run.status, run.final["x"]) == ("horizon", approx(-0.25))

@@ -152,6 +152,63 @@ def test_a_kink_has_no_gradient_unless_the_guard_pins_it(simulator, reset, exist
     assert (run.gradient["big"] is not None) == exists == (not run.diagnostics)
 
 
+@pytest.mark.parametrize(
+    "rest",
+    [
+        "location a { x' = v; v' = -2; when x >= 1 goto b { v := 5 } }; initial a { x = 0; v in [1.5, 2.5] }",
+        "location a { x' = 0; v' = 0 }; initial a { x in [-1, 1]; v = 0 }",
+        "location a { x' = 1; v' = 0; when x >= 3 goto b { x := 8 } }; initial a { x in [-1, 1]; v = 0 }",
+    ],
+    ids=["graze", "tie", "jump at the horizon"],
+)
+def test_no_gradient_is_given_where_nearby_runs_differ(simulator, rest):
+    run = simulator(
+        f"state x, v; location b {{ x' = v; v' = 0 }}; {rest}; horizon 3; unsafe far: abs(x) >= 20"
+    ).simulate(gradient=True)
+    assert run.gradient == {"far": None} and run.diagnostics[0].code == "no-gradient"
+
+
+def test_both_bounces_at_a_corner_keep_their_derivatives(simulator):
+    sensitivity = (
+        simulator("""
+        state x, y, a, b
+        x' = a; y' = b; a' = 0; b' = 0
+        when x >= 1 goto main { a := -0.5 * a }
+        when y >= 1 goto main { b := -0.8 * b }
+        initial { x in [0, 1]; y in [0, 1]; a = 1; b = 1 }
+        horizon 2
+    """)
+        .simulate(sensitivity=True)
+        .sensitivity
+    )
+    assert [sensitivity[i][j] for i in "xy" for j in "xy"] == approx([-0.5, 0, 0, -0.8])
+
+
+def test_a_knot_is_not_charged_to_a_crossing_at_the_same_time(simulator):
+    run = simulator("""
+        input u in [0, 3] hold 2
+        state x, y
+        x' = 1
+        location a { y' = u; when x >= 1 goto b }
+        location b { y' = u + 3 }
+        initial a { x in [-1, 1]; y = 0 }
+        horizon 2
+    """).simulate({"u": [1, 2]}, sensitivity=True)
+    assert run.sensitivity["y"]["x"] == approx(3) and run.diagnostics == ()
+
+
+def test_a_requirement_on_one_twin_ignores_the_other(simulator):
+    run = simulator("""
+        component Ball() {
+          state h, v; h' = v; v' = -2; when h <= 0 goto main { v := -v }; initial { h in [0, 2]; v = 0 }
+        }
+        instance a = Ball(); instance b = Ball()
+        horizon 1.5
+        require slow: always b.v <= 9
+    """).simulate(gradient=True)
+    assert run.gradient["slow"] == approx({"a.h": 0, "b.h": -1})
+
+
 @pytest.mark.parametrize("count", [2, 3, 7])
 def test_pchip_is_scipys(simulator, count):
     values = np.random.default_rng(count).uniform(-1, 1, count)

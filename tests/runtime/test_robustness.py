@@ -54,6 +54,12 @@ def test_touching_counts_only_for_closed_sets(simulator):
     assert [(score.robustness, score.falsified) for score in scores.values()] == [(0, True), (0, False), (0, False)]
 
 
+def test_an_open_end_in_time_is_not_touched(simulator):
+    text = "state x; x' = 1; initial { x = 0 }; horizon 5; unsafe early: x >= 3 and time < 3"
+    scores = simulator(text + "; unsafe just: x >= 3 and time <= 3").simulate().scores
+    assert [score.falsified for score in scores.values()] == [False, True]
+
+
 def test_a_location_passed_in_no_time_counts(simulator):
     robustness = (
         simulator("""

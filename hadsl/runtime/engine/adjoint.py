@@ -9,8 +9,8 @@ from hadsl.runtime.engine.expressions import FROZEN
 from hadsl.runtime.engine.gradients import add_gradient, clear_pulled, enliven_flows, pull_nodes, restore
 from hadsl.runtime.engine.machine import FLOW, HORIZON, PAUSED, RUNNING, STIFF, STIFF_FLOW, Machine
 from hadsl.runtime.engine.saltation import pull_instant
-from hadsl.runtime.engine.stepping import length_for, worst_excess
-from hadsl.runtime.engine.tables import NONE, ORDER
+from hadsl.runtime.engine.step_size import largest_of, length_for, worse
+from hadsl.runtime.engine.tables import ORDER
 from hadsl.runtime.engine.taylor import expand
 from hadsl.runtime.jit import entry, kernel
 
@@ -72,7 +72,7 @@ def _pull_flow(m: Machine) -> int:
 def _plant_seed(m: Machine) -> None:
     seed, added = m.seeds[m.adjoint.seed], m.vectors[0]
     m.adjoint.seed -= 1
-    if seed.form != NONE:
+    if not seed.is_shift:
         for i in range(len(m.variables)):
             added[i] = m.costate[i, 0]
         add_gradient(m, seed.form, seed.weight, FROZEN, added)
@@ -92,7 +92,10 @@ def _step_back(m: Machine, retrace: bool) -> None:
             m.run.unit, m.run.order = -unit, 0
             expand(m, ORDER)
         _expand_costate(m, unit)
-        s = length_for(worst_excess(m.costate, count, _COSTATE_FLOOR, _LOOSENING * m.settings.tolerance))
+        worst, floor = 0.0, _COSTATE_FLOOR * largest_of(m.costate, count)
+        for i in range(count):
+            worst = worse(worst, m.costate[i], floor, _LOOSENING * m.settings.tolerance)
+        s = length_for(worst)
         if s >= 1e-4:
             break
         unit *= s if s == s else 1e-12

@@ -59,11 +59,13 @@ def watch(m: Machine, surface: int) -> None:
     state.value, state.noise = value_and_noise(m, m.surfaces[surface].form, 0)
     if state.step != m.run.steps:
         state.slack = 0.0
-    elif m.run.arriving and not m.run.disturbed:
+    elif m.run.arriving:
         # A step that ends on a surface, or a hair past it, is on it for the rest of this instant.
         overshot = state.value * state.before < 0 and abs(state.value) < 1e-8 * abs(state.earlier_value)
-        if overshot or surface == m.run.trigger:
+        if (overshot or surface == m.run.trigger) and not m.run.disturbed:
             state.slack = abs(state.value)
+        elif state.creeping:
+            state.slack = 2 * state.noise
     state.noise += state.slack
     state.now = sign_of(state.value, state.noise)
 
@@ -131,10 +133,6 @@ def _pick_branch(m: Machine, slot: int, manner: int) -> int:
     elif manner == POINTWISE:
         value, noise = value_and_noise(m, node.form, 0)
         side = sign_of(value, noise + state.slack)
-    if side == 0 and node.is_kink:
-        # Both branches have this value. The adjoint tries each, to learn whether a derivative exists.
-        m.run.met_tie = True
-        side = m.settings.tie
     branch: int = node.below if side < 0 else node.above if side > 0 else node.on
     return branch
 
@@ -182,7 +180,7 @@ def apply(operation: int, a: float, b: float) -> float:
         return 1 / a
     if operation in (t.SQRT, t.POWER, t.LOG):
         if not a > 0:
-            if a != 0 or operation == t.LOG or b < 0:
+            if a != 0 or operation == t.LOG or (operation == t.POWER and b < 0):
                 return math.nan
             return 1.0 if operation == t.POWER and b == 0 else 0.0
         return math.sqrt(a) if operation == t.SQRT else math.log(a) if operation == t.LOG else math.pow(a, b)

@@ -3,7 +3,7 @@
 from hadsl.runtime.engine.expressions import POINTWISE, enliven, forget, sign_of, value_and_noise
 from hadsl.runtime.engine.log import log_event
 from hadsl.runtime.engine.machine import Machine
-from hadsl.runtime.engine.tables import HOLDS, MOST_NOISE, NONE, ZERO
+from hadsl.runtime.engine.tables import EPS, HOLDS, MOST_NOISE, NONE, ZERO
 from hadsl.runtime.jit import kernel
 
 # When a condition is read: at this instant, for a moment from now on, or either of those with `==` as an arrival.
@@ -41,7 +41,13 @@ def choose_edges(m: Machine) -> int:
     for a in range(len(m.automata)):
         automaton = m.automata[a]
         automaton.edge = automaton.trial = automaton.rival = NONE
-        automaton.leaving = not holds(m, m.locations[automaton.location].invariant, AFTER)
+        location = m.locations[automaton.location]
+        automaton.leaving = not holds(m, location.invariant, AFTER)
+        if (
+            m.run.arriving
+            and _first_arrival(m, location.first_invariant_surface, location.end_invariant_surface) != NONE
+        ):
+            automaton.leaving |= not holds(m, location.invariant, NOW)
     jumping = 0
     for a in range(len(m.automata)):
         automaton = m.automata[a]
@@ -67,6 +73,8 @@ def _can_take(m: Machine, edge: int) -> bool:
     urgent = row.urgent and _fires(m, edge)
     if not urgent and not (automaton.leaving and holds(m, row.guard, NOW)):
         return False
+    if row.urgent and not urgent and _any_fires(m, row.source):
+        return False  # The run is leaving this guard, as at a corner, and another edge has a better claim.
     automaton.trial = edge
     possible = True
     for index in range(row.first_partner, row.end_partner):
@@ -77,6 +85,14 @@ def _can_take(m: Machine, edge: int) -> bool:
     if not possible:
         _end_trial(m, edge, False)
     return possible
+
+
+@kernel
+def _any_fires(m: Machine, location: int) -> bool:
+    for edge in range(m.locations[location].first_edge, m.locations[location].end_edge):
+        if m.edges[edge].urgent and m.edges[edge].label == NONE and _fires(m, edge):
+            return True
+    return False
 
 
 @kernel
@@ -162,6 +178,7 @@ def stage_resets(m: Machine, edge: int) -> None:
             form = m.assignments[index].form
             enliven(m, form, POINTWISE)
             value, noise = value_and_noise(m, form, 0)
+            noise += EPS * abs(value)
             size = max(abs(value), m.variables[m.assignments[index].variable].peak)
             m.staged[index, 0], m.staged[index, 1] = value, min(noise, MOST_NOISE * size) if size > 0 else noise
 
@@ -195,6 +212,9 @@ def take_edges(m: Machine) -> None:
         if automaton.edge != NONE:
             log_event(m, automaton.edge, _crossed_surface(m, automaton.edge), automaton.rival)
             swap_resets(m, automaton.edge)
+            for index in range(m.edges[automaton.edge].first_reset, m.edges[automaton.edge].end_reset):
+                i = m.assignments[index].variable
+                m.variables[i].resolution = min(m.variables[i].resolution, m.noise[i, 0])
             enter(m, m.edges[automaton.edge].target)
             run.path = (run.path * 65599 + automaton.edge + 1) % _PATH_PRIME
             run.jumps += 1
@@ -216,6 +236,7 @@ def _first_arrival(m: Machine, first: int, end: int) -> int:
     found = NONE
     for index in range(first, end):
         state = m.surface_states[m.lists[index]]
-        if state.arrived and (found == NONE or (state.lead == 1 and m.surface_states[found].lead != 1)):
+        has_crossed = state.crossed_step == m.run.steps and state.now == 0
+        if has_crossed and (found == NONE or (state.lead == 1 and m.surface_states[found].lead != 1)):
             found = m.lists[index]
     return found

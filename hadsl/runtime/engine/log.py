@@ -93,6 +93,7 @@ def record_piece(m: Machine, end: float, offset: float) -> None:
     for index in range(m.settings.signals):
         out = row[index * (ORDER + 1) : (index + 1) * (ORDER + 1)]
         form_series(m, m.signals[index], out)
+        m.recorded_noise[run.pieces - 1, index] = value_and_noise(m, m.signals[index], 0)[1]
         power = end
         for k in range(1, ORDER + 1):
             out[k] = out[k] * power if end > 0 else 0.0

@@ -20,31 +20,35 @@ RUNNING, PAUSED, FULL, STIFF = range(7, 11)
 INSTANT, KNOT, FLOW, STIFF_FLOW = range(4)
 
 SETTINGS = record(
-    ints="states variables start_edge signals max_jumps max_steps patience steps_per_pause tie",
+    ints="states variables start_edge signals max_jumps max_steps patience steps_per_pause",
     floats="horizon end tolerance",
     flags="guided has_nodes",
 )
 
 RUN = record(
     # The series are in s = τ / unit, and are known up to `order`. `carry` is the rounding error of the clock.
-    floats="unit taylor_unit carry last_length offset since_event shortest_stay",
+    floats="unit taylor_unit carry offset since_event last_length crossing_error shortest_stay",
     ints="order stamp live watched steps jumps next_knot trigger path culprit "
-    "anchor piled shrinking rounds stalls patience steps_in_stay "
-    "kind phases snapshots events pieces",
-    flags="at_instant arriving disturbed curved_flow curved sliding supplied logging keeps_states faint met_tie",
+    "rounds anchor piled shrinking "  # for the tests of Zeno behaviour
+    "stalls short_stops steps_in_stay patience "
+    "kind phases snapshots events pieces",  # the last phase's kind, and the rows in use
+    # `arriving` holds from the end of a step to the first jump, and `disturbed` from a jump or knot to the next step.
+    # `curved` says that a live node is nonlinear, and `supplied` that Python has made this step's series.
+    flags="at_instant arriving disturbed curved curved_flow sliding supplied racing blurred faint logging keeps_states",
 )
 
 # The adjoint's place in the log: `position` into `phase`, on its way back to `target`.
 ADJOINT = record(floats="position target unit", ints="phase seed steps patience", flags="resumed")
 
-VARIABLE = record(floats="magnitude peak", ints="owner blame", indices="flow")
+# `resolution` is an absolute error that stays with a variable however small it gets.
+VARIABLE = record(floats="peak resolution", ints="owner blame", indices="flow")
 NODE_STATE = record(ints="stamp branch blame")
 
 # `now` is the sign at this instant, `after` the sign for a moment from it on, and `before` the sign during the last
 # step. `side` picks the branch of the SELECTs on the surface. `lead` is the order of the term that decided `after`.
 SURFACE_STATE = record(
     floats="value noise slack earlier_value",
-    ints="stamp switch_stamp step now after before side entry_side lead",
+    ints="stamp switch_stamp crossed_step step now after before side entry_side lead",
     flags="undecided arrived creeping was_clear",
 )
 
@@ -61,8 +65,8 @@ PHASE = record(floats="time length", ints="kind snapshot first_event", flags="cu
 EVENT = record(floats="speed", ints="phase edge surface rival", flags="grazing")
 PIECE = record(floats="time length offset", ints="phase")
 
-# The adjoint adds weight · ∇form at `offset` into `phase`. With no form, it is the weight of the phase's time.
-SEED = record(floats="offset weight", ints="phase form")
+# The adjoint adds weight · ∇form at `offset` into `phase`. A shift weighs the phase's time, as `form` feels it.
+SEED = record(floats="offset weight", ints="phase form", flags="is_shift")
 
 _INTS = Layout(np.int64)
 _VECTOR = Layout(np.float64)
@@ -110,6 +114,7 @@ class Machine(Bundle):
     events: Annotated[Rows, Layout(EVENT)]
     pieces: Annotated[Rows, Layout(PIECE)]
     recording: Annotated[Floats, _MATRIX]  # (pieces, signals · (ORDER + 1))
+    recorded_noise: Annotated[Floats, _MATRIX]  # (pieces, signals)
 
     # The adjoint.
     adjoint: Annotated[Any, Layout(ADJOINT, 0)]

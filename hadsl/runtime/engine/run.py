@@ -9,13 +9,16 @@ from hadsl.runtime.engine.log import clock, has_room, log_event, log_phase, log_
 from hadsl.runtime.engine.machine import INSTANT, KNOT, RUNNING, Machine
 from hadsl.runtime.engine.scoring import observe
 from hadsl.runtime.engine.signs import settle
-from hadsl.runtime.engine.stepping import first_crossing, land_on, move, plan_step
-from hadsl.runtime.engine.tables import EPS, NONE
+from hadsl.runtime.engine.step_size import plan_step
+from hadsl.runtime.engine.stepping import first_crossing, land_on, move
+from hadsl.runtime.engine.tables import EPS, MOST_NOISE, NONE
 from hadsl.runtime.engine.taylor import expand
 from hadsl.runtime.engine.zeno import rounds_repeat, stays_vanish
 from hadsl.runtime.jit import entry, kernel
 
 _UNREACHED = 2**62
+_STOPPED_SHORT = -2  # in place of a trigger
+_MOST_SHORT_STOPS = 40
 
 
 @entry
@@ -46,7 +49,7 @@ def advance(m: Machine, afresh: bool) -> int:
                     continue
                 if run.stamp != stamp:
                     settle(m)  # Trying an edge's resets has replaced the live nodes and the watched surfaces.
-            elif run.steps_in_stay >= run.patience:
+            elif run.steps_in_stay >= run.patience and not run.racing:
                 return outcomes.STIFF
             trusted = plan_step(m, _next_stop(m) - clock(m))
         if not trusted > 0 or run.steps >= m.settings.max_steps:
@@ -67,16 +70,17 @@ def _begin(m: Machine) -> None:
     run.unit, run.patience, run.trigger, run.culprit = m.settings.horizon, m.settings.patience, NONE, NONE
     run.carry = run.since_event = run.last_length = 0.0
     run.steps = run.jumps = run.next_knot = run.path = run.piled = run.shrinking = run.rounds = run.stalls = 0
-    run.phases = run.snapshots = run.events = run.pieces = 0
+    run.phases = run.snapshots = run.events = run.pieces = run.short_stops = 0
     run.shortest_stay = math.inf
     run.logging = run.keeps_states = run.at_instant = run.disturbed = True
-    run.arriving = run.supplied = run.faint = run.met_tie = False
+    run.arriving = run.racing = run.supplied = run.faint = False
     for i in range(len(m.variables)):
         m.series[i, 0], m.noise[i, 0] = m.start[i], 2 * EPS * abs(m.start[i])
-        m.variables[i].magnitude = m.variables[i].peak = abs(m.start[i])
+        m.variables[i].peak, m.variables[i].resolution = abs(m.start[i]), 0.0
     for surface in range(len(m.surface_states)):
         state = m.surface_states[surface]
-        state.step, state.side, state.slack = NONE, 0, 0.0
+        state.step = state.crossed_step = NONE
+        state.side, state.slack, state.earlier_value = 0, 0.0, 0.0
     for a in range(len(m.automata)):
         enter(m, m.automata[a].start)
     for target in range(len(m.closest)):
@@ -117,6 +121,7 @@ def _open_instant(m: Machine) -> None:
     log_phase(m, INSTANT, True)
     for index in range(m.run.watched if m.run.arriving else 0):
         if m.surface_states[m.watched[index]].arrived:
+            m.surface_states[m.watched[index]].crossed_step = m.run.steps
             log_event(m, NONE, m.watched[index], NONE)
 
 
@@ -138,7 +143,7 @@ def _close_instant(m: Machine) -> int:
         return outcomes.HORIZON
     if run.arriving and stays_vanish(m):
         return outcomes.ZENO
-    run.since_event, run.steps_in_stay = 0.0, 0
+    run.since_event, run.steps_in_stay, run.racing = 0.0, 0, False
     if choose_edges(m) > 0:
         if run.jumps >= m.settings.max_jumps:
             return outcomes.JUMP_LIMIT
@@ -165,22 +170,25 @@ def _close_instant(m: Machine) -> int:
 def _step_end(m: Machine, trusted: float) -> tuple[float, int]:
     run = m.run
     end, trigger = first_crossing(m, min(trusted, (_next_stop(m) - clock(m) - run.carry) / run.unit))
-    # A nonlinear surface's series has a truncation error. Stop just short, where the next step's has none.
+    # A nonlinear surface's series has a truncation error, and at a multiple zero its rounding blurs the time as well.
+    # Stop just short, and expand again from there.
     is_curved = trigger != NONE and run.curved and m.forms[m.surfaces[trigger].form].has_nodes
-    if is_curved and run.stalls == 0 and end > 1e-3 * trusted:
-        return end * (1 - 1e-4), NONE
+    if is_curved and run.stalls == 0 and run.short_stops < _MOST_SHORT_STOPS and (end > 1e-3 * trusted or run.blurred):
+        return end * (1 - 1e-4), _STOPPED_SHORT
     return end, trigger
 
 
 @kernel
 def _complete_step(m: Machine, end: float, trigger: int, trusted: float) -> None:
     run, time = m.run, len(m.variables) - 1
+    stopped_short, trigger = trigger == _STOPPED_SHORT, max(trigger, NONE)
     run.faint = False
     if trigger != NONE and m.surface_states[trigger].now == 0:
         state = m.surface_states[trigger]
         excursion = abs(value_and_noise(m, m.surfaces[trigger].form, state.lead)[0]) * end**state.lead
         run.faint = excursion <= 1e4 * state.noise
     move(m, end)
+    run.short_stops = run.short_stops + 1 if stopped_short else 0
     length = run.last_length = end * run.unit
     stop, before = _next_stop(m), clock(m)
     m.series[time, 0] = before + (length + run.carry)
@@ -188,7 +196,9 @@ def _complete_step(m: Machine, end: float, trigger: int, trusted: float) -> None
     if trigger != NONE:
         land_on(m, trigger)
     run.at_instant = trigger != NONE
-    if stop - clock(m) <= 32 * EPS * stop:
+    # A crossing that cannot be told from a knot or the horizon happens there.
+    doubt = min(run.crossing_error, MOST_NOISE * stop) if trigger != NONE else 0.0
+    if stop - clock(m) <= 32 * EPS * stop + doubt:
         m.series[time, 0], run.carry, run.at_instant = stop, 0.0, True
     m.noise[time, 0] = 4 * EPS * clock(m)
     run.trigger, run.arriving, run.disturbed = trigger, clock(m) < m.settings.end, False

@@ -19,7 +19,7 @@ from hadsl.runtime.engine.machine import FLOW, KNOT, Machine
 from hadsl.runtime.engine.tables import NONE
 from hadsl.runtime.jit import kernel
 
-_BEFORE, _AFTER, _SHARE, _TOTAL, _ADDED = VECTOR_ROWS = range(5)
+_BEFORE, _AFTER, _SHARE, _TOTAL, _ADDED, _FORMS_BEFORE = VECTOR_ROWS = range(6)
 
 
 @kernel
@@ -28,6 +28,9 @@ def pull_instant(m: Machine) -> None:
     first = last = m.adjoint.phase
     while first > 0 and m.phases[first - 1].kind < FLOW:
         first -= 1
+    # A knot at the same time comes before the crossing, and is left for the next call.
+    if first < last and m.phases[first].kind == KNOT:
+        first += 1
     first_event, end_event = m.phases[first].first_event, _end_of_events(m, last)
     chief, crossings = _chief_crossing(m, first_event, end_event)
     count = len(m.variables)
@@ -35,21 +38,28 @@ def pull_instant(m: Machine) -> None:
         m.vectors[_TOTAL, i] = m.vectors[_AFTER, i] = 0.0
         m.variables[i].blame = chief
     if chief != NONE:
+        _read_flow(m, _flow_before(m, first), first, m.vectors[_BEFORE])
+        for i in range(count):
+            m.vectors[_FORMS_BEFORE, i] = m.variables[i].flow
         if last + 1 < m.run.phases:
             _read_flow(m, last + 1, last + 1, m.vectors[_AFTER])
             if crossings > 1:
                 _assign_blame(m, first_event, end_event, chief)
-        _read_flow(m, first - 1, first, m.vectors[_BEFORE])
     seeds_left = m.adjoint.seed
     for index in range(first_event, end_event if chief != NONE else first_event + 1):
         if chief == NONE or m.events[index].edge == NONE:
             surface = m.events[index].surface if chief != NONE else NONE
-            shift, seeds_left = _pull_share(m, first, last, surface, surface == chief)
+            shift, seeds_left = _pull_share(m, first, last, surface, chief)
             if surface != NONE and shift != 0:
                 _move_crossing(m, first, surface, math.nan if m.events[index].grazing else shift)
     for i in range(count):
         m.costate[i, 0] = m.vectors[_TOTAL, i]
     m.adjoint.phase, m.adjoint.seed = first - 1, seeds_left
+
+
+@kernel
+def _flow_before(m: Machine, first: int) -> int:
+    return first - 2 if m.phases[first - 1].kind == KNOT else first - 1
 
 
 @kernel
@@ -82,7 +92,7 @@ def _read_flow(m: Machine, mode_phase: int, state_phase: int, out: Floats) -> No
 
 
 @kernel
-def _pull_share(m: Machine, first: int, last: int, surface: int, is_chief: bool) -> tuple[float, int]:
+def _pull_share(m: Machine, first: int, last: int, surface: int, chief: int) -> tuple[float, int]:
     """Add R'ᵀλ⁺ of one surface's share to the total. Return its μ, and the index of the last seed still unused."""
     count, share, added = len(m.variables), m.vectors[_SHARE], m.vectors[_ADDED]
     shift, seed = 0.0, m.adjoint.seed
@@ -99,9 +109,9 @@ def _pull_share(m: Machine, first: int, last: int, surface: int, is_chief: bool)
             share[i] += added[i]
             added[i] = 0.0
         while seed >= 0 and m.seeds[seed].phase == phase:
-            if m.seeds[seed].form != NONE:
+            if not m.seeds[seed].is_shift:
                 add_gradient(m, m.seeds[seed].form, m.seeds[seed].weight, FROZEN, added)
-            elif is_chief:
+            elif surface == _blame_of_shift(m, m.seeds[seed].form, chief):
                 shift += m.seeds[seed].weight
             for i in range(count):
                 share[i] += added[i] if m.variables[i].blame == surface else 0.0
@@ -112,6 +122,14 @@ def _pull_share(m: Machine, first: int, last: int, surface: int, is_chief: bool)
         if share[i] != 0 and surface != NONE:
             shift += share[i] * m.vectors[_BEFORE, i]
     return shift, seed
+
+
+@kernel
+def _blame_of_shift(m: Machine, form: int, chief: int) -> int:
+    for term in range(m.forms[form].first_term, m.forms[form].end_term):
+        if m.term_slots[term] < len(m.variables) and m.variables[m.term_slots[term]].blame != chief:
+            return int(m.variables[m.term_slots[term]].blame)
+    return chief
 
 
 @kernel
@@ -135,7 +153,7 @@ def _pull_resets(m: Machine, phase: int, share: Floats, added: Floats) -> None:
 def _move_crossing(m: Machine, first: int, surface: int, shift: float) -> None:
     normal = m.vectors[_ADDED]
     if m.settings.has_nodes:
-        restore(m, first - 1, first)
+        restore(m, _flow_before(m, first), first)
     add_gradient(m, m.surfaces[surface].form, 1.0, FROZEN, normal)
     lie_derivative = 0.0
     for i in range(len(m.variables)):
@@ -168,7 +186,7 @@ def _assign_blame(m: Machine, first_event: int, end_event: int, chief: int) -> N
         m.node_states[m.live[index]].blame = _blame_of_node(m, m.live[index])
     for i in range(m.settings.states):
         variable = m.variables[i]
-        own = m.automata[variable.owner].trigger
+        own = m.automata[variable.owner].trigger if variable.flow != m.vectors[_FORMS_BEFORE, i] else NONE
         for blame in (chief, _blame_of_form(m, variable.flow), own, m.node_states[i].blame):
             if blame != NONE:
                 variable.blame = blame

@@ -15,7 +15,7 @@ from hadsl.runtime.engine.jumps import AFTER, NOW, holds
 from hadsl.runtime.engine.log import clock
 from hadsl.runtime.engine.machine import Machine
 from hadsl.runtime.engine.signs import hops_left
-from hadsl.runtime.engine.tables import BALL, EPS, NONE
+from hadsl.runtime.engine.tables import BALL, EPS, HOLDS, NONE
 from hadsl.runtime.jit import kernel
 
 
@@ -35,7 +35,8 @@ def observe(m: Machine, end: float, offset: float) -> None:
             first_region, end_region = _guards_ahead(m, spec, hops)
         # A jump that is due exactly at an end of the window is inside it, whatever the clock's rounding.
         rounding = 16 * EPS * time / unit
-        if start > end + rounding or stop < -rounding:
+        # The end of a step is left to what follows it, since an input may have a new value by then.
+        if start > (rounding if end == 0 else end - min(rounding, end / 2)) or stop < -rounding:
             continue
         start = min(max(start, 0.0), end)
         stop = max(start, stop)
@@ -45,7 +46,7 @@ def observe(m: Machine, end: float, offset: float) -> None:
             to_beat = m.closest[target].value
             if load_faces(m, region, stop) <= to_beat or end == 0 or to_beat == 0:
                 s = nearest_point(m, region, start, stop, to_beat)
-                if _is_closer(m, target, region, s, end == 0):
+                if _is_closer(m, target, region, s, end):
                     if start < s < stop and m.regions[region].kind != BALL:
                         balance_weights(m, region, s, start, stop)
                     _keep(m, target, region, s, end, offset)
@@ -66,7 +67,7 @@ def _guards_ahead(m: Machine, spec: int, hops: int) -> tuple[int, int]:
 
 
 @kernel
-def _is_closer(m: Machine, target: int, region: int, s: float, is_instant: bool) -> bool:
+def _is_closer(m: Machine, target: int, region: int, s: float, end: float) -> bool:
     """Compare the distance at s with the least so far, and take its value if it is less."""
     closest, row = m.closest[target], m.regions[region]
     value, slope, error = distance_at(m, region, s)
@@ -75,13 +76,14 @@ def _is_closer(m: Machine, target: int, region: int, s: float, is_instant: bool)
         # A run that only creeps to within rounding of the set, as 1 - exp(-t) does to 1, never touches it.
         if 0 < closest.value <= 1e5 * error and abs(slope) <= 1e3 * error:
             return False
-        value, inside = 0.0, True
+        # A gate may be shut at the ends of a step, and the instants there know.
+        value, inside = 0.0, row.gate == HOLDS or end == 0 or 0 < s < end
         for i in range(row.end_face - row.first_face):
             touching = row.kind == BALL or m.face_work[GAPS, i] >= -m.face_work[ERRORS, i]
             if touching and m.faces[row.first_face + i].strict:
                 inside = False
     # Of equals an instant wins over the ends of the steps around it, since its derivative follows the jump.
-    if is_instant and closest.edge_phase == m.run.phases - 1:
+    if end == 0 and closest.edge_phase == m.run.phases - 1:
         error = -error
     if not (value < closest.value - error or (inside and not closest.inside)):
         return False

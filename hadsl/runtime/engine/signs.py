@@ -142,16 +142,29 @@ def _recall_approach(m: Machine, surface: int, switched: bool) -> None:
     run, state = m.run, m.surface_states[surface]
     if state.step != run.steps or state.before == 0:
         return
-    if state.after == 0:
-        undisturbed = not (run.disturbed or switched)
-        if undisturbed and abs(state.earlier_value) <= _CREEPING * state.noise:
-            state.creeping, state.earlier_value = True, state.value
-        if state.creeping and state.value == state.earlier_value:
-            state.now = state.after = state.before
-            state.lead = NONE
-            return
+    if _is_creeping(m, surface, run.arriving and not switched):
+        state.creeping, state.earlier_value = True, state.value
+        state.now = state.after = state.before
+        state.lead = NONE
+        return
+    state.creeping = False
     came_here = state.was_clear or surface == run.trigger or state.after == -state.before
     state.arrived = run.arriving and came_here
+
+
+@kernel
+def _is_creeping(m: Machine, surface: int, has_flowed: bool) -> bool:
+    run, state = m.run, m.surface_states[surface]
+    if has_flowed and state.creeping and not run.disturbed:
+        return bool(surface != run.trigger)  # It is the trigger once it has left its error bound on the far side.
+    if has_flowed:
+        was_near = abs(state.earlier_value) <= _CREEPING * state.noise
+    else:
+        was_near = state.creeping and state.value == state.earlier_value
+    if not was_near or state.after == 0:
+        return bool(was_near)
+    change = abs(value_and_noise(m, m.surfaces[surface].form, state.lead)[0])
+    return bool(change * (max(1.0, run.since_event / run.unit) if state.lead == 1 else 1.0) <= _CREEPING * state.noise)
 
 
 @kernel

@@ -41,8 +41,8 @@ FORM = record(floats="constant", indices="first_term end_term", flags="has_nodes
 # itself, and its argument as `border`. A node that is not `needed` serves only as another's slope.
 NODE = record(ints="operation form surface border a b slope_a slope_b below on above", flags="is_kink needed")
 
-# `pivot` is the only variable that the surface reads, if there is just one.
-SURFACE = record(ints="form pivot")
+# `pivot` is the only variable that the surface reads, if there is just one. A mere touch matters to `==`, for one.
+SURFACE = record(ints="form pivot", flags="feels_touch")
 TEST = record(ints="surface signs if_true if_false")
 ASSIGNMENT = record(ints="variable form")
 
