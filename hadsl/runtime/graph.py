@@ -11,6 +11,7 @@ from hadsl.runtime.engine.tables import NONE
 
 Terms = Mapping[int, float]
 _LINKS = ("form", "surface", "border", "a", "b", "slope_a", "slope_b", "below", "on", "above")
+_PARTIAL = (t.RECIPROCAL, t.SQRT, t.POWER, t.LOG, t.ASIN, t.ACOS)
 
 
 def table(dtype: np.dtype[Any], rows: list[dict[str, Any]]) -> Rows:
@@ -28,6 +29,7 @@ class Graph:
         self._known_nodes: dict[object, int] = {}
         self._known_surfaces: dict[object, tuple[int, float]] = {}
         self._roots: set[int] = set()
+        self.partial: set[int] = set()  # the nodes that have no value at some states
         self.form(0.0, {})  # Form 0 is the flow of whatever is at rest.
 
     def form(self, constant: float, terms: Terms) -> int:
@@ -44,6 +46,8 @@ class Graph:
         if is_new:
             self._known_nodes[key] = len(self.nodes)
             self.nodes.append({**dict.fromkeys(_LINKS, NONE), "operation": operation, **links})
+            if operation in _PARTIAL or not self.partial.isdisjoint(self._operands(self.nodes[-1])):
+                self.partial.add(len(self.nodes) - 1)
         return self._known_nodes[key], is_new
 
     def surface(self, constant: float, terms: Terms) -> tuple[int, bool]:
@@ -91,7 +95,11 @@ class Graph:
             if not node or node.get("needed"):
                 continue
             node["needed"] = True
-            if node["form"] != NONE:
-                pending += [slot for slot, _ in self.forms[node["form"]][1]]
-            if node["operation"] != t.FLAG:
-                pending += [node[link] for link in ("a", "b", "below", "on", "above") if node[link] != NONE]
+            pending += self._operands(node)
+
+    def _operands(self, node: dict[str, Any]) -> list[int]:
+        if node["operation"] == t.FLAG:
+            return []
+        terms = self.forms[node["form"]][1] if node["form"] != NONE else ()
+        links = (node[link] for link in ("a", "b", "below", "on", "above"))
+        return [*(slot for slot, _ in terms), *(slot for slot in links if slot != NONE)]

@@ -28,10 +28,10 @@ def jumps(runner: Runner) -> tuple[Jump, ...]:
             names[ends[edge][0]],
             names[ends[edge][1]],
             program.edges[edge],
-            None if math.isnan(speed) else speed,
+            None if math.isnan(rate) else abs(rate),
             None if rival == NONE else program.edges[rival],
         )
-        for time, (edge, speed, rival) in zip(times, events[["edge", "speed", "rival"]].tolist(), strict=True)
+        for time, (edge, rate, rival) in zip(times, events[["edge", "rate", "rival"]].tolist(), strict=True)
     )
 
 

@@ -10,7 +10,7 @@ from hadsl.runtime.engine import tables as t
 from hadsl.runtime.engine.machine import Rows
 from hadsl.runtime.engine.tables import FAILS, HOLDS, NEGATIVE, POSITIVE, ZERO
 from hadsl.runtime.graph import Graph, table
-from hadsl.runtime.tracing import Condition, Junction, Test, Traced
+from hadsl.runtime.tracing import Condition, Junction, Test, Traced, short_circuited
 
 
 class Layout:
@@ -26,7 +26,7 @@ class Layout:
     def condition(self, function: Function, resets: Mapping[int, Traced] | None = None) -> Condition:
         x, p, u, time, at = self._arguments
         traced = function([resets.get(i, state) for i, state in enumerate(x)] if resets else x, p, u, time, at)
-        return traced if isinstance(traced, Test | Junction) else bool(traced)
+        return short_circuited(traced) if isinstance(traced, Test | Junction) else bool(traced)
 
     def form(self, value: Traced) -> int:
         self._graph.need(value.terms)

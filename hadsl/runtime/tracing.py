@@ -164,6 +164,24 @@ def _where(condition: Test | bool, then: Number, otherwise: Number) -> Any:
 Test.__array_function__ = lambda _, function, types, arguments, options: _where(*arguments)  # type: ignore[attr-defined]
 
 
+def short_circuited(condition: Test | Junction, needed_if: Sequence[tuple[Test, bool]] = ()) -> Test | Junction:
+    """The same condition, in which `v > 0 and d / v <= 1` divides only while the division can matter."""
+    if isinstance(condition, Junction):
+        siblings = [
+            (part, condition.needs_all) for part in condition.parts if isinstance(part, Test) and not _is_partial(part)
+        ]
+        parts = (short_circuited(part, [*needed_if, *siblings]) for part in condition.parts)
+        return Junction(condition.needs_all, tuple(parts))
+    gap = condition.gap
+    for sibling, outcome in needed_if if _is_partial(condition) else ():
+        gap = _where(sibling, gap, 1.0) if outcome else _where(sibling, 1.0, gap)
+    return Test(gap, condition.signs)
+
+
+def _is_partial(test: Test) -> bool:
+    return not test.gap.graph.partial.isdisjoint(test.gap.terms)
+
+
 def weighted_sum(weights: Sequence[float], values: Sequence[Any]) -> Any:
     """Σ weight · value, in one pass however long it is."""
     traced = next((value for value in values if isinstance(value, Traced)), None)

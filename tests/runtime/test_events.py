@@ -165,6 +165,19 @@ def test_a_loop_of_jumps_that_ends_is_not_zeno(simulator):
     assert run.status == "horizon" and run.final["n"] == 5000
 
 
+@pytest.mark.parametrize("c", [0.5, 0.01, 1e-7])
+def test_a_ball_on_an_equality_never_falls_through(simulator, c):
+    text = f"state h, v; h' = v; v' = -2; when h == 0 goto main {{ v := -{c} * v }}; initial {{ h = 1; v = 0 }}"
+    run = simulator(text + "; horizon 9").simulate()
+    assert (run.status, run.time) == ("zeno", approx((1 + c) / (1 - c)))
+
+
+def test_a_stiff_rate_limit_does_not_slide(simulator):
+    text = "state x; x' = clip(1e6 * (sin(time) - x), -0.5, 0.5); initial { x = 0 }; horizon 3"
+    run = simulator(text).simulate()
+    assert (run.status, run.final["x"]) == ("horizon", approx(sqrt(3) / 2 - (3 - 2 * pi / 3) / 2, abs=1e-5))
+
+
 def test_release_from_a_stop_is_tangent(simulator):
     run = simulator("""
         state x, v
@@ -451,3 +464,27 @@ def test_a_tiny_threshold_beside_a_huge_state(simulator):
 def test_a_flow_that_reverses_through_an_orifice(simulator):
     run = simulator("state x; x' = -1 - sign(x) * sqrt(abs(x)); initial { x = 1 }; horizon 1").simulate()
     assert (run.status, run.final["x"]) == ("horizon", approx(-0.25))
+
+
+@pytest.mark.parametrize(
+    ("guard", "start", "time"),
+    [("v >= 0 and sqrt(v) >= 1", -1, 2), ("v > 0 and d / v <= 1", 0, 2), ("d / v <= 1 and v > 0", -1, sqrt(10))],
+)
+def test_a_guard_may_protect_its_own_domain(simulator, guard, start, time):
+    run = simulator(f"""
+        state d, v
+        d' = -v; v' = 1
+        location a {{ when {guard} goto b }}
+        location b {{ }}
+        initial a {{ d = 4; v = {start} }}
+        horizon 4
+    """).simulate()
+    assert (run.status, times(run)) == ("horizon", approx([time]))
+
+
+@pytest.mark.parametrize("flow", ["sign(a - b) * sqrt(abs(a - b))", "where(a > b, sqrt(a - b), -sqrt(b - a))"])
+def test_coupled_tanks_pass_through_level(simulator, flow):
+    run = simulator(
+        f"state a, b; let q = {flow}; a' = -q; b' = 1 + q; initial {{ a = 1; b = 0 }}; horizon 20"
+    ).simulate()
+    assert (run.status, run.final["a"]) == ("horizon", approx(10.375))

@@ -92,3 +92,24 @@ def test_a_small_curved_guard_is_met(simulator, guard, time):
 def test_a_stiff_step_does_not_skip_a_pulse(simulator):
     text = "state x, y; x' = 1e6 * (y - x); y' = exp(-((time - 50) / 0.01)^2); initial { x = 0; y = 1 }; horizon 100"
     assert simulator(text).simulate().final["x"] == approx(1 + 0.01 * np.sqrt(pi), rel=1e-9)
+
+
+def test_a_slow_crossing_in_a_very_stiff_flow(simulator):
+    run = simulator("""
+        state x, v
+        x' = 1e9 * (v - x); v' = -1e-6 * v
+        location a { invariant x >= 0.5; on exit goto b { v := 1 } }
+        location b { }
+        initial a { x = 1; v in [0.5, 1.5] }
+        horizon 1e6
+    """).simulate(sensitivity=True)
+    assert [jump.time for jump in run.jumps] == approx([1e6 * np.log(2)], rel=1e-9)
+    assert run.sensitivity["x"]["v"] == approx(2 / np.e, rel=1e-6)
+
+
+def test_a_stiff_nonlinear_run_that_starts_on_its_slow_manifold(simulator):
+    text = (
+        "state x, v; x' = 1e9 * (v^2 - x); v' = -1e-4 * v; invariant x >= 0.25; initial { x = 1; v = 1 }; horizon 1e4"
+    )
+    run = simulator(text).simulate()
+    assert (run.status, run.time) == ("blocked", approx(1e4 * np.log(2), rel=1e-9))

@@ -128,6 +128,8 @@ def _pick_branch(m: Machine, slot: int, manner: int) -> int:
     if manner == FLOWING:
         watch(m, node.surface)
         state.switch_stamp = m.run.stamp
+        if not node.is_kink:
+            state.leap_stamp = m.run.stamp
         if state.now != 0:
             side = state.side = state.now
     elif manner == POINTWISE:

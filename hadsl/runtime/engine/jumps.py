@@ -6,8 +6,8 @@ from hadsl.runtime.engine.machine import Machine
 from hadsl.runtime.engine.tables import EPS, HOLDS, MOST_NOISE, NONE, ZERO
 from hadsl.runtime.jit import kernel
 
-# When a condition is read: at this instant, for a moment from now on, or either of those with `==` as an arrival.
-NOW, AFTER, NOW_ARRIVING, AFTER_OR_ARRIVING = range(4)
+# When a condition is read: at this instant, for a moment from now on, or at this instant with `==` as an arrival.
+NOW, AFTER, ARRIVING = range(3)
 
 _PATH_PRIME = 2**31 - 1
 
@@ -18,21 +18,19 @@ def holds(m: Machine, condition: int, when: int) -> bool:
     while condition >= 0:
         test = m.tests[condition]
         state = m.surface_states[test.surface]
-        sign = state.now if when in (NOW, NOW_ARRIVING) else state.after
+        sign = state.after if when == AFTER else state.now
         passes = (test.signs >> (sign + 1)) & 1 == 1 and state.value == state.value
-        if test.signs == ZERO and when >= NOW_ARRIVING:
+        if test.signs == ZERO and when == ARRIVING:
             passes = state.arrived or (passes and state.after == 0)
             arrived |= state.arrived
         condition = test.if_true if passes else test.if_false
-    return condition == HOLDS and (arrived or when != NOW_ARRIVING)
+    return condition == HOLDS and (arrived or when != ARRIVING)
 
 
 @kernel
 def _fires(m: Machine, edge: int) -> bool:
     row = m.edges[edge]
-    if row.has_equality and holds(m, row.guard, NOW_ARRIVING):
-        return True
-    return holds(m, row.guard, AFTER_OR_ARRIVING)
+    return holds(m, row.guard, AFTER) or (bool(row.has_equality) and holds(m, row.guard, ARRIVING))
 
 
 @kernel

@@ -76,11 +76,13 @@ def log_event(m: Machine, edge: int, surface: int, rival: int) -> None:
     event = m.events[run.events]
     run.events += 1
     event.phase, event.edge, event.surface, event.rival = run.phases - 1, edge, surface, rival
-    event.speed, event.grazing = math.nan, False
+    event.rate, event.grazing = math.nan, False
     if surface != NONE:
         state = m.surface_states[surface]
         event.grazing = state.lead != 1
-        event.speed = 0.0 if event.grazing else abs(value_and_noise(m, m.surfaces[surface].form, 1)[0]) / run.unit
+        event.rate = 0.0 if event.grazing else value_and_noise(m, m.surfaces[surface].form, 1)[0] / run.unit
+        if state.stiff_rate != 0:
+            event.rate = state.stiff_rate
 
 
 @kernel

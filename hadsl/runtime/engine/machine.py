@@ -46,10 +46,11 @@ NODE_STATE = record(ints="stamp branch blame")
 
 # `now` is the sign at this instant, `after` the sign for a moment from it on, and `before` the sign during the last
 # step. `side` picks the branch of the SELECTs on the surface. `lead` is the order of the term that decided `after`.
+# `stiff_rate` is the slope at the end of a stiff step, where the flow itself is mostly rounding error; else 0.
 SURFACE_STATE = record(
-    floats="value noise slack earlier_value",
-    ints="stamp switch_stamp crossed_step step now after before side entry_side lead",
-    flags="undecided arrived creeping was_clear",
+    floats="value noise slack earlier_value stiff_rate",
+    ints="stamp switch_stamp leap_stamp crossed_step step now after before side entry_side lead",
+    flags="undecided turned by_stiff_rate arrived creeping was_clear",
 )
 
 AUTOMATON = record(ints="start location edge trial rival trigger", flags="leaving")
@@ -62,7 +63,7 @@ CLOSEST = record(
 PHASE = record(floats="time length", ints="kind snapshot first_event", flags="curved")
 
 # An edge that was taken, or (with no edge) a surface that was crossed. For a knot, `edge` is its index.
-EVENT = record(floats="speed", ints="phase edge surface rival", flags="grazing")
+EVENT = record(floats="rate", ints="phase edge surface rival", flags="grazing")
 PIECE = record(floats="time length offset", ints="phase")
 
 # The adjoint adds weight · ∇form at `offset` into `phase`. A shift weighs the phase's time, as `form` feels it.

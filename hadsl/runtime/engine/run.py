@@ -13,7 +13,7 @@ from hadsl.runtime.engine.step_size import plan_step
 from hadsl.runtime.engine.stepping import first_crossing, land_on, move
 from hadsl.runtime.engine.tables import EPS, MOST_NOISE, NONE
 from hadsl.runtime.engine.taylor import expand
-from hadsl.runtime.engine.zeno import rounds_repeat, stays_vanish
+from hadsl.runtime.engine.zeno import bounce_is_lost, rounds_repeat, stays_vanish
 from hadsl.runtime.jit import entry, kernel
 
 _UNREACHED = 2**62
@@ -141,7 +141,7 @@ def _close_instant(m: Machine) -> int:
         record_piece(m, 0.0, 0.0)
     if clock(m) >= m.settings.end:
         return outcomes.HORIZON
-    if run.arriving and stays_vanish(m):
+    if run.arriving and (run.trigger != NONE or not run.curved) and stays_vanish(m):
         return outcomes.ZENO
     run.since_event, run.steps_in_stay, run.racing = 0.0, 0, False
     if choose_edges(m) > 0:
@@ -156,6 +156,8 @@ def _close_instant(m: Machine) -> int:
         if math.isnan(m.surface_states[m.watched[index]].value):
             run.culprit = NONE
             return outcomes.DIVERGED
+    if not run.arriving and bounce_is_lost(m):
+        return outcomes.ZENO
     for a in range(len(m.automata)):
         if m.automata[a].leaving:
             return outcomes.BLOCKED
@@ -203,6 +205,7 @@ def _complete_step(m: Machine, end: float, trigger: int, trusted: float) -> None
     m.noise[time, 0] = 4 * EPS * clock(m)
     run.trigger, run.arriving, run.disturbed = trigger, clock(m) < m.settings.end, False
     run.since_event += length
+    run.rounds = 0
     run.steps += 1
     run.steps_in_stay += 1
     run.unit = run.taylor_unit if run.supplied else min(trusted * run.unit, m.settings.horizon)

@@ -51,7 +51,7 @@ def pull_instant(m: Machine) -> None:
             surface = m.events[index].surface if chief != NONE else NONE
             shift, seeds_left = _pull_share(m, first, last, surface, chief)
             if surface != NONE and shift != 0:
-                _move_crossing(m, first, surface, math.nan if m.events[index].grazing else shift)
+                _move_crossing(m, first, surface, math.nan if m.events[index].grazing else shift / m.events[index].rate)
     for i in range(count):
         m.costate[i, 0] = m.vectors[_TOTAL, i]
     m.adjoint.phase, m.adjoint.seed = first - 1, seeds_left
@@ -150,17 +150,10 @@ def _pull_resets(m: Machine, phase: int, share: Floats, added: Floats) -> None:
 
 
 @kernel
-def _move_crossing(m: Machine, first: int, surface: int, shift: float) -> None:
-    normal = m.vectors[_ADDED]
+def _move_crossing(m: Machine, first: int, surface: int, weight: float) -> None:
     if m.settings.has_nodes:
         restore(m, _flow_before(m, first), first)
-    add_gradient(m, m.surfaces[surface].form, 1.0, FROZEN, normal)
-    lie_derivative = 0.0
-    for i in range(len(m.variables)):
-        lie_derivative += normal[i] * m.vectors[_BEFORE, i]
-    for i in range(len(m.variables)):
-        if normal[i] != 0:
-            m.vectors[_TOTAL, i] -= shift * normal[i] / lie_derivative
+    add_gradient(m, m.surfaces[surface].form, -weight, FROZEN, m.vectors[_TOTAL])
 
 
 @kernel

@@ -14,7 +14,7 @@ from hadsl.runtime.jit import kernel
 _ATTEMPTS = 10
 _SIGNIFICANT = 16.0  # times the error bound
 _CLEARLY_TRANSVERSAL = 1e9
-_CREEPING = 1e5
+_NEAR, _SLOW = 1e5, 1e3  # in error bounds: a creep's distance a step ago, and its pace over the stay
 
 
 @kernel
@@ -85,7 +85,7 @@ def _look_ahead(m: Machine, switched: bool) -> None:
         state = m.surface_states[m.watched[index]]
         state.after, state.lead = state.now, 0
         state.undecided = state.now == 0
-        state.arrived = False
+        state.arrived = state.turned = state.by_stiff_rate = False
         undecided += state.undecided
     on_a_surface = undecided > 0
     k = 0
@@ -112,13 +112,17 @@ def _decide(m: Machine, surface: int, k: int) -> bool:
     if state.lead == 1:
         # A touch: the parabola turns back before it has left the error bound, which is at height c1² / (4 c2).
         slope = value_and_noise(m, form, 1)[0]
-        if sign == -state.after and abs(slope / coefficient * slope) <= 8 * state.noise:
-            state.after, state.lead = sign, 2
+        turns_back = sign == -state.after and noise < abs(coefficient) < math.inf
+        if turns_back and abs(slope / coefficient * slope) <= 8 * state.noise:
+            state.after, state.lead, state.turned = sign, 2, True
         state.undecided = False
     elif sign != 0 and (math.isinf(coefficient) or not abs(coefficient) <= _SIGNIFICANT * noise):
         state.after, state.lead = sign, k
         change = abs(coefficient) * min(1.0, m.run.last_length / m.run.unit)
         state.undecided = k == 1 and change < _CLEARLY_TRANSVERSAL * state.noise
+    elif k == 1 and state.step == m.run.steps and 0 < abs(state.stiff_rate) * m.run.unit <= _SIGNIFICANT * noise:
+        state.after, state.lead = 1 if state.stiff_rate > 0 else -1, 1
+        state.undecided, state.by_stiff_rate = False, True
     elif k == 1 and _is_at_rest(m, form):
         state.undecided = False
     return not state.undecided
@@ -158,13 +162,15 @@ def _is_creeping(m: Machine, surface: int, has_flowed: bool) -> bool:
     if has_flowed and state.creeping and not run.disturbed:
         return bool(surface != run.trigger)  # It is the trigger once it has left its error bound on the far side.
     if has_flowed:
-        was_near = abs(state.earlier_value) <= _CREEPING * state.noise
+        was_near = abs(state.earlier_value) <= _NEAR * state.noise
     else:
         was_near = state.creeping and state.value == state.earlier_value
     if not was_near or state.after == 0:
         return bool(was_near)
     change = abs(value_and_noise(m, m.surfaces[surface].form, state.lead)[0])
-    return bool(change * (max(1.0, run.since_event / run.unit) if state.lead == 1 else 1.0) <= _CREEPING * state.noise)
+    if state.by_stiff_rate:
+        change = abs(state.stiff_rate) * run.unit
+    return bool(change * (max(1.0, run.since_event / run.unit) if state.lead == 1 else 1.0) <= _SLOW * state.noise)
 
 
 @kernel
@@ -176,6 +182,10 @@ def _follow_switches(m: Machine, attempt: int) -> bool:
         if attempt == 0:
             state.entry_side = state.side
         if state.switch_stamp == m.run.stamp and state.side != state.after:
+            if attempt >= 3 and state.side != 0 and state.leap_stamp != m.run.stamp:
+                # A flow cannot slide along a kink, so only rounding is at odds here, and either side will do.
+                state.after, state.lead = state.side, NONE
+                continue
             consistent = False
             # When both sides push back, the value on the surface may hold the run there, as in x' = -sign(x).
             state.side = 0 if attempt % 3 == 2 else state.after

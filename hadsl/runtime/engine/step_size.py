@@ -4,7 +4,7 @@ import math
 
 from hadsl.runtime.arrays import Floats
 from hadsl.runtime.engine import tables as t
-from hadsl.runtime.engine.expressions import EXP_FLOOR, TANH_CEILING, apply
+from hadsl.runtime.engine.expressions import EXP_FLOOR, TANH_CEILING, apply, value_and_noise
 from hadsl.runtime.engine.log import clock
 from hadsl.runtime.engine.machine import Machine
 from hadsl.runtime.engine.polynomial import evaluate, reach
@@ -12,7 +12,7 @@ from hadsl.runtime.engine.tables import EPS, NONE, ORDER
 from hadsl.runtime.engine.taylor import expand
 from hadsl.runtime.jit import kernel
 
-# Each state is accurate relative to itself, once it has reached this fraction of the largest.
+# Each state is accurate relative to itself; one that starts at 0, once it has reached this fraction of the largest.
 _STATE_FLOOR = 1e-12
 _SMALLEST = 1e-280
 _HEAD = 4  # the orders that set a series' scale
@@ -25,6 +25,9 @@ _SHORTEST_STEP = 1e-250
 def plan_step(m: Machine, remaining: float) -> float:
     """Expand the series, and return the s up to which they can be trusted, or NaN if the run cannot go on."""
     run = m.run
+    escape = _time_to_leave_a_root(m) if run.curved else 0.0
+    if escape > 0:
+        return _crawl(m, escape)
     first_unit, overflows = run.unit, 0
     s = math.nan
     # The unit of time follows the step, so that no coefficient overflows or underflows at any time scale.
@@ -51,6 +54,23 @@ def plan_step(m: Machine, remaining: float) -> float:
         verified = _verified_length(m, end)
         return verified if verified < end else s
     return s
+
+
+@kernel
+def _time_to_leave_a_root(m: Machine) -> float:
+    """How long the argument of a root needs to get clear of a zero that it is crossing; 0 if there is none.
+
+    Within its error bound, the root's series would ask for steps too short to move the state.
+    """
+    longest = 0.0
+    for index in range(m.run.live):
+        border = m.nodes[m.live[index]].border
+        if border != NONE and m.nodes[m.live[index]].needed:
+            state = m.surface_states[border]
+            if state.now == 0 and state.lead == 1:
+                change = abs(value_and_noise(m, m.surfaces[border].form, 1)[0])
+                longest = max(longest, 8 * state.noise / change * m.run.unit)
+    return min(max(longest, 4 * EPS * clock(m)), 1e-9 * m.settings.horizon) if longest > 0 else 0.0
 
 
 @kernel
@@ -92,7 +112,11 @@ def _crawl(m: Machine, length: float) -> float:
         is_variable = index < len(m.variables)
         slot = index if is_variable else m.live[index - len(m.variables)]
         value = m.series[slot, 1 if is_variable else 0]
-        if (is_variable or m.nodes[slot].needed) and (math.isinf(value) or (value != value and not excused)):
+        if (
+            (is_variable or m.nodes[slot].needed)
+            and not abs(value) < math.inf
+            and not (excused and (value != value or not is_variable))
+        ):
             run.culprit = slot if is_variable else NONE
             return math.nan
         for k in range(2 if abs(m.series[slot, 1]) < math.inf else 1, ORDER + 1):
@@ -150,22 +174,12 @@ def _trusted_length(m: Machine) -> float:
     tolerance = m.settings.tolerance
     worst, floor = 0.0, _STATE_FLOOR * largest_of(m.series, m.settings.states)
     for i in range(m.settings.states):
-        variable = m.variables[i]
-        worst = worse(
-            worst, m.series[i], floor if variable.peak < floor else variable.resolution / tolerance, tolerance
-        )
+        is_waking = m.start[i] == 0 and m.variables[i].peak < floor
+        worst = worse(worst, m.series[i], floor if is_waking else m.variables[i].resolution / tolerance, tolerance)
     for index in range(m.run.live if m.run.curved else 0):
         slot = m.live[index]
         if m.nodes[slot].operation >= t.PRODUCT and m.nodes[slot].needed:
             worst = worse(worst, m.series[slot], m.noise[slot, 0] / tolerance, tolerance)
-    # A variable below the floor is still followed closely if a surface is that small too.
-    for index in range(m.run.watched):
-        surface = m.surfaces[m.watched[index]]
-        form = m.forms[surface.form]
-        if surface.pivot != NONE and form.constant != 0 and m.variables[surface.pivot].peak < floor:
-            worst = worse(
-                worst, m.series[surface.pivot], abs(form.constant / m.term_weights[form.first_term]), tolerance
-            )
     return length_for(worst)
 
 

@@ -21,14 +21,15 @@ def first_crossing(m: Machine, end: float) -> tuple[float, int]:
     for index in range(m.run.watched):
         surface = m.watched[index]
         state = m.surface_states[surface]
-        if state.after == 0:
+        if state.after == 0 or math.isinf(state.value):
             continue
         form_series(m, m.surfaces[surface].form, c)
-        if state.lead == NONE:
+        lead = 0 if state.by_stiff_rate else max(state.lead, 0)
+        if state.lead == NONE or state.by_stiff_rate:
             # A surface that the run has crept up to is crossed only where the error bound no longer explains it.
             c[0] += state.after * max(1.9 * state.noise, 2 * abs(c[0]))
         # On the surface, dividing by s^lead removes the zero that the run is leaving.
-        rest = c[max(state.lead, 0) :]
+        rest = c[lead:]
         fall, rise = reach(rest, end)
         room = state.after * rest[0] - (fall if state.after > 0 else rise) * (1 + 8 * EPS)
         if rest[0] * state.after <= 0 or room > 2 * state.noise:
@@ -60,6 +61,7 @@ def _touch(m: Machine, surface: int, c: Floats, end: float) -> float:
 def move(m: Machine, s: float) -> None:
     """Set the variables to their values at s, and add this step's error to their bounds."""
     series = m.series
+    _remember_surfaces(m, s)
     last_power = 0.25 * s**ORDER
     for i in range(len(m.variables) - 1):
         variable = m.variables[i]
@@ -80,8 +82,17 @@ def move(m: Machine, s: float) -> None:
         if size < _VANISHED * variable.peak:
             series[i, 0], variable.resolution = 0.0, max(variable.resolution, _VANISHED * variable.peak)
         m.noise[i, 0] = min(m.noise[i, 0], MOST_NOISE * size) + 2 * EPS * size + truncation + variable.resolution
+
+
+@kernel
+def _remember_surfaces(m: Machine, s: float) -> None:
     for index in range(m.run.watched):
         state = m.surface_states[m.watched[index]]
+        state.stiff_rate = 0.0
+        if m.run.supplied:
+            form_series(m, m.surfaces[m.watched[index]].form, m.polynomials[0])
+            slope = evaluate(m.polynomials[0, : ORDER + 1], s)[1]
+            state.stiff_rate = slope / m.run.unit if abs(slope) > 100 * state.noise else 0.0
         state.step, state.before = m.run.steps + 1, state.after
         state.was_clear = state.now != 0
         if m.run.short_stops == 0 or not abs(state.value) < abs(state.earlier_value):

@@ -9,7 +9,7 @@ from hadsl.runtime.jit import kernel
 
 MOST_AT_ONE_TIME = 20_000
 _NO_TIME = 1e-13  # of the clock's reading
-_SHRINKING_STAYS = 24
+_SHRINKING_STAYS = 8
 _CHECKPOINT = 0  # a row of `vectors`
 
 
@@ -17,7 +17,6 @@ _CHECKPOINT = 0  # a row of `vectors`
 def stays_vanish(m: Machine) -> bool:
     """Count the stay that has just ended. True once stays take no time and keep shrinking, or never end."""
     run = m.run
-    run.rounds = 0
     if run.since_event > _NO_TIME * clock(m) and not run.faint:
         run.piled, run.shrinking, run.shortest_stay = 0, 0, math.inf
         return False
@@ -25,6 +24,20 @@ def stays_vanish(m: Machine) -> bool:
     if run.since_event < (1 - 1e-6) * run.shortest_stay and not run.faint:
         run.shrinking, run.shortest_stay = run.shrinking + 1, run.since_event
     return bool(run.shrinking > _SHRINKING_STAYS or run.piled > MOST_AT_ONE_TIME)
+
+
+@kernel
+def bounce_is_lost(m: Machine) -> bool:
+    """Whether a jump has sent the run back from an `==` so feebly that its return is within rounding.
+
+    To be reset onto a surface is no arrival, so the run would pass through it unnoticed.
+    """
+    for index in range(m.run.watched):
+        state = m.surface_states[m.watched[index]]
+        returns = state.turned and state.crossed_step == m.run.steps and state.after == -state.before
+        if returns and m.surfaces[m.watched[index]].feels_touch:
+            return True
+    return False
 
 
 @kernel
