@@ -58,9 +58,10 @@ def _connect(address: str) -> Client:
     try:
         return Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, TypeError, RuntimeError) as error:
+        reason = _first_line(error.__cause__ or error).rpartition("Error: ")[2]  # Dask prefixes its connector's repr
         raise refusal(
             "unreachable-scheduler",
-            f"cannot reach a Dask scheduler at {address}: {_first_line(error.__cause__ or error)}",
+            f"cannot reach a Dask scheduler at {address}: {reason}",
             "an address reads tcp://HOST:8786, and `dask scheduler` prints its own",
         ) from None
 
