@@ -20,7 +20,7 @@ def stays_vanish(m: Machine) -> bool:
     if run.since_event > _NO_TIME * clock(m) and not run.faint:
         run.piled, run.shrinking, run.shortest_stay = 0, 0, math.inf
         return False
-    run.piled += 1
+    run.piled += 1 + run.steps_in_stay // 8  # so that the wait is bounded however costly the stays are
     if run.since_event < (1 - 1e-6) * run.shortest_stay and not run.faint:
         run.shrinking, run.shortest_stay = run.shrinking + 1, run.since_event
     return bool(run.shrinking > _SHRINKING_STAYS or run.piled > MOST_AT_ONE_TIME)
