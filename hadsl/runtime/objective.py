@@ -61,7 +61,7 @@ class Objective:
         return value, np.zeros(self.space.size) if gradient is None else gradient
 
     def evaluate(self, z: ArrayLike) -> Evaluation:
-        self._run(z)
+        self._run(z, guided=self._has_locations)
         runner = self._runner
         if self._scored is not None:
             score = self._scored.score
@@ -70,13 +70,7 @@ class Objective:
                 score.robustness, score.falsified, time, int(runner.machine.run.path), 0, 0.0, runner.status
             )
         closest = runner.closest(self._index)
-        missed = closest.value == math.inf
-        # Distances to guards cost time, so they are kept only while runs miss.
-        if missed != self._guided and self._has_locations:
-            runner.machine.settings.guided = self._guided = missed
-            if missed:
-                runner.run()
-        if not missed:
+        if closest.value < math.inf:
             return Evaluation(closest.value, closest.inside, closest.time, closest.path, 0, 0.0, runner.status)
         guards = runner.closest(self._guards)
         hops, gap = (min(guards.hops, len(self._program.locations)), guards.value) if self._guided else (0, 0.0)
@@ -148,8 +142,11 @@ class Objective:
         finally:
             runner.machine.settings.end, self._last_point = self.horizon, None
 
-    def _run(self, z: ArrayLike) -> None:
+    def _run(self, z: ArrayLike, guided: bool = False) -> None:
+        """A `guided` run also measures the guards on the way to the spec's locations, which takes time."""
         self._last_point = None
+        if guided != self._guided:
+            self._runner.machine.settings.guided = self._guided = guided
         self._entries[self.space.free] = z
         self._placement.put(self._entries, self._runner.machine.start)
         self._runner.run()
