@@ -14,9 +14,9 @@ from hadsl.analysis.judgement import Judgement, listed
 from hadsl.analysis.normal_form import mapped, negation
 from hadsl.analysis.regions import Ball, Margin, Region
 from hadsl.analysis.scope import Scope, Witness
-from hadsl.analysis.shapes import regions_of
+from hadsl.analysis.shapes import is_exact, regions_of
 from hadsl.analysis.solver import Answer, Solver
-from hadsl.model.logic import Condition
+from hadsl.model.logic import TRUE, Condition
 from hadsl.model.scalar import Scalar
 from hadsl.model.switching import Abs, Max, Min
 from hadsl.model.system import Unsafe
@@ -34,7 +34,7 @@ def judge_convexity(scope: Scope) -> Judgement:
     verdicts: dict[Verdict, list[str]] = {"holds": [], "violated": [], "unknown": []}
     findings: list[Diagnostic] = []
     for spec in (spec for spec in scope.system.specs if isinstance(spec, Unsafe)):
-        regions = regions_of(spec.condition, scope.owner, scope.system.automata, scope.system.inputs)
+        regions = tuple(each for each in regions_of(spec.condition, scope.system) if _can_be_there(each, solver))
         verdict, witness = _judge_set(scope, spec, regions, solver)
         verdicts[verdict].append(spec.name)
         findings += _findings(spec, regions, verdict, witness)
@@ -52,6 +52,10 @@ def judge_convexity(scope: Scope) -> Judgement:
         return Judgement("unknown", f"undecided for {undecided}", tuple(findings))
     reason = "the initial and unsafe sets are convex" if verdicts["holds"] else "the initial set is convex"
     return Judgement("holds", reason, tuple(findings))
+
+
+def _can_be_there(region: Region, solver: Solver) -> bool:
+    return region.gate == TRUE or solver.decide(region.gate).status != "empty"
 
 
 def _is_free(scope: Scope, value: Scalar) -> bool:
@@ -144,10 +148,10 @@ def _findings(
             "note", "convexity-unknown", message, spec.span, f"If it is not: {_HINT[0].lower()}{_HINT[1:]}"
         )
     if not regions:
-        message = f"no state is in `{spec.name}`: its conditions contradict each other"
+        message = f"no state is in `{spec.name}`: its conditions contradict each other, or the ranges"
         hint = "Its robustness is +∞ on every run, so no search can falsify it. Look for an `and` that should be `or`."
         yield Diagnostic("warning", "unsafe-empty", message, spec.span, hint)
-    if any(isinstance(region, Margin) and not region.exact for region in regions):
+    if not all(map(is_exact, regions)):
         message = f"the robustness of `{spec.name}` is a margin of the right sign, and not the distance to the set"
         hint = (
             "Verdicts are unaffected, and RED descends on it. Half-spaces, polytopes, balls and their unions are exact."

@@ -10,10 +10,11 @@ import sympy
 from hadsl.analysis.effort import Allowance, Effort
 from hadsl.analysis.evaluation import value_at
 from hadsl.analysis.intervals import Interval
+from hadsl.analysis.ranges import entry_ranges, ranges_of
 from hadsl.analysis.solver import Solver
 from hadsl.model.logic import InLocation
 from hadsl.model.scalar import Scalar
-from hadsl.model.system import TIME, Automaton, Location, SearchVariable, System
+from hadsl.model.system import TIME, Automaton, Location, System
 
 Witness = dict[str, float | list[float]]
 
@@ -51,6 +52,7 @@ class Scope:
             for number, automaton in enumerate(system.automata)
         ]
         self.owner = {state: number for number, automaton in enumerate(system.automata) for state in automaton.states}
+        self.ranges = ranges_of(system)
         self.params = frozenset(symbol for param in system.params for symbol in param.symbols)
         self.flags = {place.location.flag: place.here for place in self.all_places()}
         self.input_rates = {
@@ -67,24 +69,13 @@ class Scope:
         return Solver(self.bounds, self.centre, self.flags, sizes, Effort(self._allowance))
 
     @cached_property
-    def ranges(self) -> dict[sympy.Symbol, Interval]:
-        """Of each search variable, as the settings leave it. For a state that is its range at the start."""
-        ranges: dict[sympy.Symbol, Interval] = {}
-        for variable in self.system.search_variables:
-            entries = _entry_ranges(variable)
-            if variable.kind == "input":
-                entries = [(min(low for low, _ in entries), max(high for _, high in entries))]
-            ranges.update(zip(variable.symbols, entries, strict=True))
-        return ranges
-
-    @cached_property
     def bounds(self) -> dict[sympy.Symbol, Interval]:
         """What holds throughout every run."""
         bounds = {symbol: ends for symbol, ends in self.ranges.items() if symbol not in self.owner}
         values = {variable.name: variable for variable in self.system.search_variables}
         for signal in self.system.inputs:
             if signal.symbol in self.input_rates:
-                knots = _entry_ranges(values[signal.name])
+                knots = entry_ranges(values[signal.name])
                 rises = [end for a, b in pairwise(knots) for end in (b[0] - a[1], b[1] - a[0])] or [0.0]
                 if signal.interpolation == "pchip":
                     rises = [0.0, *(_PCHIP_STEEPNESS * rise for rise in rises)]
@@ -124,8 +115,3 @@ class Scope:
 def _tidy(value: float) -> float:
     """0.42 and not 0.42000000000000004."""
     return float(f"{value:.15g}") + 0.0
-
-
-def _entry_ranges(variable: SearchVariable) -> list[Interval]:
-    entries = zip(variable.lower, variable.upper, variable.fixed, strict=True)
-    return [(low, high) if fixed is None else (fixed, fixed) for low, high, fixed in entries]

@@ -30,12 +30,16 @@ _MOST_DENSE_STATES = 300
 
 @dataclass(frozen=True, slots=True)
 class Sphere:
-    """The set norm(axes) <= radius, or >= when `outside`, as in `Ball`. The radius reads no state."""
+    """The set norm(axes) <= radius, or >= when `outside`, as in `Ball`. The radius reads no state.
+
+    Where the radius is the signed root of something, `square` is that.
+    """
 
     axes: tuple[Scalar, ...]
     radius: Scalar
     outside: bool
     unit: float
+    square: Scalar | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -58,8 +62,8 @@ def sphere_of(gap: Scalar, states: Symbols) -> Sphere | None:
     squares = _squares_of(gap, states)
     if squares is None:
         return None
-    radius = _signed_root(scaled(squares.rest, -1 / squares.weight))
-    return Sphere(squares.axes, radius, squares.weight < 0, math.sqrt(abs(squares.weight)))
+    square = scaled(squares.rest, -1 / squares.weight)
+    return Sphere(squares.axes, _signed_root(square), squares.weight < 0, math.sqrt(abs(squares.weight)), square)
 
 
 def _without_common_factor(gap: Scalar, states: Symbols) -> Scalar:

@@ -13,7 +13,7 @@ from hadsl.model.system import Requirement, System, Unsafe
 
 
 def unsafe_slots(spec: Unsafe, system: System, names: Names, functions: Functions) -> dict[str, Any]:
-    regions = regions_of(spec.condition, names.states, system.automata, system.inputs)
+    regions = regions_of(spec.condition, system)
     return {
         "name": spec.name,
         "span": spec.span,

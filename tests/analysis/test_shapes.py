@@ -39,9 +39,14 @@ SETS = {
     "p * x + y >= 1": "E",
     "cos(time) * x + sin(time) * y >= 1": "E",
     "x^2 + y^2 <= 1 + time": "E",
-    "x^2 + y^2 <= 4 - time": "M",
-    "x^2 <= 4 - time": "M",
-    "(time - 4) * x >= 1": "M",
+    "x^2 + y^2 <= 0.4 - time": "E",
+    "x^2 <= 4 - time": "P",
+    "(time - 4) * x >= 1": "E",
+    "(time - 0.4) * x >= 1": "M",
+    "p * ((x - 1)^2 + y^2) <= 2": "EM",
+    "p * x >= 2 and y >= 1": "PM",
+    "(p - 3) * x >= 2 and y / p >= 1": "PM",
+    "(p - 1) * x >= 2 and y >= 1": "M",
     "x^2 + 2 * y^2 <= 3": "M",
     "x^2 + y^2 <= z": "M",
     "norm([x, y]) <= 2 and x >= 0": "M",
@@ -55,7 +60,7 @@ def shapes(build):
     def regions(condition):
         system = build(f"{MODEL}unsafe bad: {condition}")
         symbols = [*system.state_symbols, *system.params[0].symbols]
-        return system.specs[0].condition, regions_of(system.specs[0].condition, system.state_symbols), symbols
+        return system.specs[0].condition, regions_of(system.specs[0].condition, system), symbols
 
     return regions
 
@@ -90,6 +95,34 @@ def test_the_members_have_the_right_shapes_and_make_up_the_set(shapes, text):
 @pytest.mark.parametrize("text", ["(time - 0.4) * x >= 1", "(x - 5)^2 + y^2 <= time - 0.4"])
 def test_a_set_that_degenerates_in_mid_run_does_not_stop_the_run(simulator, text):
     assert simulator(f"{MODEL}unsafe bad: {text}").simulate().status == "horizon"
+
+
+@pytest.mark.parametrize(
+    ("text", "distance"),
+    [
+        ("p * ((x - 5)^2 + y^2) <= 2", 5 - math.sqrt(2 / 1.25)),
+        ("p * norm([x - 5, y]) <= 2", 5 - 2 / 1.25),
+        ("(x - 3)^2 + y^2 <= time", 2),
+        ("(x - 3)^2 <= time", 2),
+        ("(x - 3)^2 + y^2 <= time - 0.36", 2.2),
+        ("(x - 3)^2 + y^2 <= 0.25 - time", 2.5),
+        ("(x - 3)^2 + y^2 <= p - 1.5", math.inf),
+        ("w * x >= 3", 1),
+        ("w * x + w * y >= 3 and z >= 1", math.sqrt(1.5)),
+        ("p * x >= 5 and y >= 3", 5),
+        ("p * abs(x - 5) <= 1.25 and y >= 3", 5),
+    ],
+)
+def test_params_inputs_and_time_are_held_while_the_distance_is_measured(simulator, checked, text, distance):
+    model = f"{MODEL}input w in [1, 3] linear 2\nunsafe bad: {text}"
+    assert simulator(model).simulate({"w": [1, 3]}).robustness["bad"] == pytest.approx(distance)
+    assert "robustness-is-margin" not in {found.code for found in checked(model).diagnostics}
+
+
+@pytest.mark.parametrize(("p", "is_inside"), [(-1, False), (0, False), (1, True)])
+def test_a_factor_outside_its_range_keeps_the_set(simulator, p, is_inside):
+    run = simulator(f"{MODEL}unsafe bad: p * (x + 3) >= 2 and y >= -1").simulate({"p": p})
+    assert (run.status, run.robustness["bad"] < 0) == ("horizon", is_inside)
 
 
 def test_a_ball_between_two_moving_points_is_measured_in_state_space(shapes):
