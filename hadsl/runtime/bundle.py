@@ -52,7 +52,7 @@ class Bundle:
         vars(self)[name] = array if dimensions else array[0]
 
 
-class _BundleType(types.Type):  # type: ignore[misc]
+class _BundleType(types.Type):
     def __init__(self, name: str, layouts: dict[str, Layout]) -> None:
         self.fields = {}
         for field, (dtype, dimensions) in layouts.items():

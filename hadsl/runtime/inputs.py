@@ -38,7 +38,8 @@ class Pieces:
             to_secants = 6 * second - 2 * third
             _, neighbours, partials = _monotone_slopes(np.diff(values) / h)
             np.add.at(to_secants, neighbours, partials * to_slopes)
-        return np.append(by_order[0] - to_secants / h, 0.0) + np.append(0.0, to_secants / h)
+        to_values: Floats = np.append(by_order[0] - to_secants / h, 0.0) + np.append(0.0, to_secants / h)
+        return to_values
 
 
 def _monotone_slopes(secants: Floats) -> tuple[Floats, np.typing.NDArray[np.intp], Floats]:

@@ -148,7 +148,7 @@ class Traced:
         """np.interp; and np.where when only its branches are traced."""
         if function is np.interp:
             return _interpolate(*arguments)
-        return _where(*arguments)
+        return self.lift(_where(*arguments))
 
 
 Number = Traced | float

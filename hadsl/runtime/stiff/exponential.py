@@ -61,4 +61,4 @@ class Exponential:
             increment = self._increment(level)
             carried = carried + (increment.T if transposed else increment) @ carried
             length -= 2.0**level
-        return (carried + self._series(length, carried, transposed))[:-1]
+        return np.delete(carried + self._series(length, carried, transposed), -1)

@@ -107,7 +107,7 @@ class StiffSteps:
 
     def _with_nodes(self, slots: Ints, state: Floats) -> Floats:
         self._flow.rate(state)
-        return self._machine.series[slots, 0]
+        return self._machine.series[:, 0].take(slots)
 
     def _may_hide_a_pulse(self, slots: Ints, powers: Floats) -> bool:
         """Whether an exp or a tanh that is flat now has an argument that covers much of the way to where it is not."""
