@@ -29,6 +29,10 @@ class Test(_Logic):
     gap: "Traced"
     signs: int
 
+    def __array_function__(self, function: Any, types: object, arguments: tuple[Any, ...], options: object) -> Any:
+        """np.where"""
+        return _where(*arguments)
+
 
 @dataclass(frozen=True, eq=False)
 class Junction(_Logic):
@@ -159,9 +163,6 @@ def _where(condition: Test | bool, then: Number, otherwise: Number) -> Any:
         return then if condition else otherwise
     branches = [then if condition.signs & sign else otherwise for sign in (NEGATIVE, ZERO, POSITIVE)]
     return _select(condition.gap, *branches)
-
-
-Test.__array_function__ = lambda _, function, types, arguments, options: _where(*arguments)  # type: ignore[attr-defined]
 
 
 def short_circuited(condition: Test | Junction, needed_if: Sequence[tuple[Test, bool]] = ()) -> Test | Junction:
