@@ -1,13 +1,14 @@
 """RTAMT's discrete-time monitor, as an independent judge of sampled signals."""
 
-import warnings
+import importlib
+import sys
+import typing
 
 from hadsl.runtime.temporal.formula import Always, And, Eventually, Not, Or, Predicate, Until
 
-with warnings.catch_warnings():
-    # Its ANTLR runtime imports the deprecated typing.io.
-    warnings.simplefilter("ignore", DeprecationWarning)
-    import rtamt
+# Its ANTLR runtime imports TextIO from typing.io, which warns, and which Python 3.13 no longer has.
+sys.modules["typing.io"] = typing
+rtamt = importlib.import_module("rtamt")
 
 
 def rtamt_robustness(formula, scores, rate):
