@@ -108,6 +108,12 @@ def split(scalar: Scalar, symbols: Symbols) -> tuple[dict[sympy.Expr, float], Sc
     return reading, Scalar(scalar.constant, {t: w for t, w in scalar.terms.items() if t not in reading})
 
 
+def common_factor(terms: Iterable[sympy.Expr], symbols: Symbols) -> sympy.Expr:
+    """The part of each term that reads none of the symbols, if it is the same in all; else 1."""
+    factors = {sympy.Mul(*(f for f in sympy.Mul.make_args(term) if not reads(f, symbols))) for term in terms}
+    return factors.pop() if len(factors) == 1 else sympy.S.One
+
+
 def degree(expression: sympy.Expr, symbols: Symbols) -> float:
     """The degree as a polynomial in the symbols, or infinity if it is none."""
     if not reads(expression, symbols):

@@ -10,6 +10,7 @@ from hadsl.analysis.effort import QUICK, THOROUGH
 from hadsl.analysis.endings import early_endings
 from hadsl.analysis.explanation import explanation_of
 from hadsl.analysis.findings import CheckReport
+from hadsl.analysis.forks import probe_forks
 from hadsl.analysis.judgement import Judgement, counted, grouped, listed
 from hadsl.analysis.motion import Motion
 from hadsl.analysis.reachability import judge_reachability
@@ -38,6 +39,7 @@ def check(
     """`runs` simulates the same system. `path`, `settings` and `horizon` go into the commands that findings show."""
     motion = Motion(Scope(system, THOROUGH))
     trials = Trials(runs, Invocation(path, settings, horizon), system)
+    probe_forks(trials)
     judgements = _judgements(motion, trials)
     findings = [*early_endings(trials), *(found for each in judgements.values() for found in each.diagnostics)]
     return CheckReport(

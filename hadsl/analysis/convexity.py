@@ -3,15 +3,15 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-import numpy as np
 import sympy
 
-from hadsl.analysis.algebra import ZERO, combine, comparisons, degree, scalar_of, split, substituted, symbols_of
+from hadsl.analysis.algebra import combine, comparisons, degree, scalar_of, split, substituted, symbols_of
 from hadsl.analysis.derivatives import gradient
 from hadsl.analysis.effort import REBUILD, size_of
 from hadsl.analysis.findings import Verdict
 from hadsl.analysis.judgement import Judgement, listed
 from hadsl.analysis.normal_form import mapped, negation
+from hadsl.analysis.quadratics import hessian_of, least_curvature
 from hadsl.analysis.regions import Ball, Margin, Region
 from hadsl.analysis.scope import Scope, Witness
 from hadsl.analysis.shapes import is_exact, regions_of
@@ -22,7 +22,7 @@ from hadsl.model.switching import Abs, Max, Min
 from hadsl.model.system import Unsafe
 from hadsl.syntax.diagnostics import Diagnostic
 
-_MOST_DENSE_STATES = 300
+_MONOTONE = (sympy.exp, sympy.log, sympy.tanh, sympy.sinh, sympy.atan, sympy.asin, sympy.acos)
 _HINT = (
     "The distance to it can have several local minima, and RED descends only towards the nearest part. "
     "To have each part attacked in turn, write one `unsafe` for each."
@@ -92,7 +92,17 @@ def _midpoint_outside(scope: Scope, condition: Condition, solver: Solver) -> Ans
 def _is_convex(scope: Scope, region: Region) -> bool:
     if isinstance(region, Ball):
         return not region.outside or (region.radius == 0 and not region.strict)
-    return not isinstance(region, Margin) or all(_is_convex_function(scope, face.gap) for face in region.faces)
+    gaps = (face.gap for face in region.faces) if isinstance(region, Margin) else ()
+    return all(_is_convex_function(scope, gap) or _is_monotone_along_a_line(scope, gap) for gap in gaps)
+
+
+def _is_monotone_along_a_line(scope: Scope, gap: Scalar) -> bool:
+    """Whether the gap is a monotone function of one affine expression, so that its sets are half-spaces or slabs."""
+    term, *others = split(gap, scope.owner)[0]
+    is_rising_power = term.is_Pow and term.exp.is_Number and term.exp > 0 and float(term.exp) % 2 != 0
+    if others or not (is_rising_power or isinstance(term, _MONOTONE)):
+        return False
+    return degree(term.args[0], scope.owner) == 1 or _is_monotone_along_a_line(scope, scalar_of(term.args[0]))
 
 
 def _is_convex_function(scope: Scope, scalar: Scalar) -> bool:
@@ -109,7 +119,8 @@ def _is_convex_term(scope: Scope, term: sympy.Expr, weight: float) -> bool:
     arguments = [scalar_of(argument) for argument in term.args if isinstance(argument, sympy.Expr)]
     if isinstance(term, Max | Min) and (weight > 0) == isinstance(term, Max):
         return all(_is_convex_function(scope, combine([(weight, argument)])) for argument in arguments)
-    if isinstance(term, sympy.log) and weight < 0:
+    is_root = term.is_Pow and term.exp.is_Number and 0 < term.exp < 1
+    if (is_root or isinstance(term, sympy.log)) and weight < 0:
         return _is_convex_function(scope, combine([(-1.0, arguments[0])]))
     if weight < 0:
         return False
@@ -125,15 +136,8 @@ def _is_convex_term(scope: Scope, term: sympy.Expr, weight: float) -> bool:
 
 
 def _is_semidefinite(scope: Scope, quadratic: Scalar) -> bool:
-    slopes = gradient(quadratic, scope.owner)
-    if len(slopes) > _MOST_DENSE_STATES:
-        return False
-    hessian = [gradient(slope, scope.owner) for slope in slopes.values()]
-    if not all(entry.is_constant for row in hessian for entry in row.values()):
-        return False
-    matrix = np.array([[row.get(state, ZERO).constant for state in slopes] for row in hessian])
-    scale = np.sqrt(np.abs(np.diag(matrix)))
-    return bool(scale.all() and np.linalg.eigvalsh(matrix / np.outer(scale, scale))[0] > -1e-12)
+    hessian = hessian_of(gradient(quadratic, scope.owner))
+    return hessian is not None and least_curvature(hessian) > -1e-12
 
 
 def _findings(

@@ -4,10 +4,11 @@ A sample almost never grazes. But between two runs that take different edges the
 bisection closes in on it: the speed falls as the square root of the distance.
 """
 
-from collections.abc import Hashable, Iterator, Mapping
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
-from itertools import islice, pairwise
+from itertools import islice
 
+from hadsl.analysis.forks import forks, narrowed, parting_jumps
 from hadsl.analysis.runs import EdgeId, Jump
 from hadsl.analysis.trials import Trial, Trials
 
@@ -38,8 +39,8 @@ def slowest_crossings(trials: Trials, suspects: Mapping[EdgeId, Hashable]) -> di
     for trial in trials.samples:
         record.add(trial)
     trials.renew()
-    forks = (pair for pair in _forks(trials.samples) if any(map(record.is_open, _parting_jumps(*pair))))
-    for pair in islice(forks, _MOST_PAIRS):
+    pairs = (pair for pair in forks(trials.samples) if any(map(record.is_open, parting_jumps(*pair))))
+    for pair in islice(pairs, _MOST_PAIRS):
         _bisect(trials, record, *pair)
     return record.slowest
 
@@ -69,33 +70,11 @@ class _Record:
         return jump.speed is not None and jump.edge in self._suspects and self._suspects[jump.edge] not in self._grazed
 
 
-def _forks(samples: list[Trial]) -> Iterator[tuple[Trial, Trial]]:
-    """A pair of runs for each way in which paths part, earliest first."""
-    pairs = [(a, b) for a, b in pairwise(sorted(samples, key=lambda trial: trial.path)) if a.path != b.path]
-    known = set()
-    for pair in sorted(pairs, key=lambda pair: _shared(*pair)):
-        edges = tuple(jump.edge for jump in _parting_jumps(*pair))
-        if edges not in known:
-            known.add(edges)
-            yield pair
-
-
-def _shared(a: Trial, b: Trial) -> int:
-    """How many jumps two runs have in common."""
-    differing = (index for index, (one, other) in enumerate(zip(a.path, b.path, strict=False)) if one != other)
-    return next(differing, min(len(a.path), len(b.path)))
-
-
-def _parting_jumps(a: Trial, b: Trial) -> list[Jump]:
-    index = _shared(a, b)
-    return [jump for trial in (a, b) for jump in trial.run.jumps[index : index + 1]]
-
-
 def _bisect(trials: Trials, record: _Record, a: Trial, b: Trial) -> None:
     """Gives up when the speed stops falling, as it does where paths part at a corner or at the horizon."""
     speeds: list[float] = []
     while len(speeds) < _MOST_HALVINGS and trials.can_go_on:
-        jumps = [jump for jump in _parting_jumps(a, b) if record.is_open(jump)]
+        jumps = [jump for jump in parting_jumps(a, b) if record.is_open(jump)]
         if not jumps:
             return
         speeds.append(min(jump.speed or 0.0 for jump in jumps))
@@ -103,7 +82,4 @@ def _bisect(trials: Trials, record: _Record, a: Trial, b: Trial) -> None:
             return
         middle = trials.run((a.point + b.point) / 2)
         record.add(middle)
-        if middle.path == a.path or _shared(middle, a) > _shared(a, b):
-            a = middle
-        else:
-            b = middle
+        a, b = narrowed(a, middle, b)

@@ -9,11 +9,10 @@ from hadsl.analysis.effort import cost_of_derivative
 from hadsl.analysis.entries import can_happen
 from hadsl.analysis.judgement import Judgement, counted, family, grouped, within
 from hadsl.analysis.motion import Motion
-from hadsl.analysis.reachability import reachable_places
 from hadsl.analysis.scope import Place
 from hadsl.analysis.solver import EMPTY, UNDECIDED, Answer, Solver
 from hadsl.analysis.trials import Trial, Trials
-from hadsl.model.logic import FALSE, AllOf, AnyOf
+from hadsl.model.logic import FALSE, AllOf, AnyOf, Condition
 from hadsl.model.system import Edge
 from hadsl.syntax.diagnostics import Diagnostic
 
@@ -41,7 +40,7 @@ def judge_determinism(motion: Motion, trials: Trials | None) -> Judgement:
     solver = motion.scope.solver()
     seen = dict(_seen(motion, trials)) if trials else {}
     overlaps, pairs = [], 0
-    for place in reachable_places(motion):
+    for place in motion.reachable:
         for (i, first), (j, second) in combinations(enumerate(place.location.edges), 2):
             if _outcome(first) != _outcome(second):
                 pairs += 1
@@ -88,14 +87,21 @@ def _overlap(motion: Motion, place: Place, first: Edge, second: Edge, solver: So
     flowing = [motion.about_to_hold(place, edge.guard) if edge.urgent else FALSE for edge in edges]
     forced = [motion.forced(place, edge) for edge in edges]
     if not (first.urgent and second.urgent):
-        due = AllOf(tuple(AnyOf(ways) for ways in zip(flowing, forced, strict=True)))
-        return can_happen(motion, place, due, solver)
+        due: Condition = AllOf(tuple(AnyOf(ways) for ways in zip(flowing, forced, strict=True)))
+        return _can_be_met(motion, place, due, solver)
     # Two guards that hold for a moment share a state, which `x < 0` and `x >= 0` do not. An `==` needs no moment.
     has_equation = any(each.relation == "==" for edge in edges for each in comparisons(edge.guard))
     if not has_equation and solver.decide(place.here, first.guard, second.guard).status == "empty":
         return EMPTY
     is_free = first.label is None and second.label is None
-    return can_happen(motion, place, AnyOf((AllOf(tuple(flowing)), AllOf(tuple(forced)) if is_free else FALSE)), solver)
+    due = AnyOf((AllOf(tuple(flowing)), AllOf(tuple(forced)) if is_free else FALSE))
+    return _can_be_met(motion, place, due, solver)
+
+
+def _can_be_met(motion: Motion, place: Place, due: Condition, solver: Solver) -> Answer:
+    """Within what the rates let a run reach from the initial set."""
+    envelope = motion.envelope(due, place.location.span)
+    return can_happen(motion, place, AllOf((due, envelope)), solver)
 
 
 def _finding(motion: Motion, overlaps: Sequence[_Overlap], trials: Trials | None) -> Diagnostic:

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import sympy
 
-from hadsl.analysis.algebra import combine, degree, difference, product, reads, scalar_of, scaled, split
+from hadsl.analysis.algebra import combine, common_factor, degree, difference, product, reads, scalar_of, scaled, split
 from hadsl.analysis.derivatives import gradient
 from hadsl.analysis.intervals import range_of
 from hadsl.analysis.ranges import ranges_of
@@ -71,8 +71,7 @@ class Metric:
     def unscaled(self, face: Compare) -> tuple[Compare, Compare] | None:
         """Turns p·x <= 2 into x <= 2 / p and the condition p > 0, if the ranges give the common factor one sign."""
         terms, rest = split(face.gap, self.states)
-        factors = {sympy.Mul(*(f for f in sympy.Mul.make_args(term) if not reads(f, self.states))) for term in terms}
-        if len(factors) != 1 or (factor := factors.pop()) == 1:
+        if (factor := common_factor(terms, self.states)) == 1:
             return None
         low, high = range_of(scalar_of(factor), self._box)
         if low < 0 < high or (0 in (low, high) and reads(factor, self._signals)):

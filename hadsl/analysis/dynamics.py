@@ -12,7 +12,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import sympy
 
-from hadsl.analysis.algebra import ZERO, symbols_of
+from hadsl.analysis.algebra import ZERO, combine, symbols_of
 from hadsl.analysis.effort import size_of
 from hadsl.analysis.evaluation import value_at
 from hadsl.analysis.graphs import chains, closure, components
@@ -126,13 +126,25 @@ class Dynamics:
         return not has_step and all(math.isfinite(end) for ends in slopes for end in ends)
 
     def _measure(self, block: Block) -> float:
-        """A bound on the logarithmic 1-norm or ∞-norm of J: no distance between runs grows faster."""
-        rows, columns = [0.0] * len(block), [0.0] * len(block)
-        for row, column, entry in self._entries(block):
+        """A bound on the logarithmic ∞-norm, 1-norm or 2-norm of J: no distance between runs grows faster."""
+        entries = {(row, column): entry for row, column, entry in self._entries(block)}
+        mirrored = {(column, row): entry for (row, column), entry in entries.items()}
+        measure = min(self._row_measure(entries), self._row_measure(mirrored))
+        if measure < 0:
+            return measure
+        halves = {at: combine((0.5, each.get(at, ZERO)) for each in (entries, mirrored)) for at in entries | mirrored}
+        return min(measure, self._row_measure(halves))
+
+    def _row_measure(self, entries: Mapping[tuple[int, int], Scalar]) -> float:
+        """The furthest that a Gershgorin disc reaches. Entries of one sign are added first, so that they can cancel."""
+        rows: dict[int, list[tuple[float, Scalar]]] = {row: [] for at in entries for row in at}
+        for (row, column), entry in entries.items():
             low, high = range_of(entry, self.scope.bounds)
-            rows[row] += high if row == column else max(-low, high)
-            columns[column] += high if row == column else max(-low, high)
-        return min(max(rows), max(columns))
+            if row == column or low >= 0 or high <= 0:
+                rows[row].append((1.0 if row == column or low >= 0 else -1.0, entry))
+            else:
+                rows[row].append((1.0, Scalar(max(-low, high))))
+        return max(range_of(combine(parts), self.scope.bounds)[1] for parts in rows.values())
 
     def _hurwitz(self, block: Block) -> Outcome:
         """The Routh–Hurwitz conditions, over the whole range of the params."""

@@ -9,10 +9,11 @@ from hadsl.analysis.algebra import comparisons, difference, substituted, symbols
 from hadsl.analysis.effort import REBUILD, Effort, size_of
 from hadsl.analysis.linear import UndecidedError
 from hadsl.analysis.motion import Motion, renamed, symbols_read
+from hadsl.analysis.normal_form import negation
 from hadsl.analysis.scope import Place
-from hadsl.analysis.solver import UNDECIDED, Answer, Solver
+from hadsl.analysis.solver import EMPTY, UNDECIDED, Answer, Solver
 from hadsl.model.algebra import of_symbol
-from hadsl.model.logic import TRUE, AllOf, AnyOf, Compare, Condition
+from hadsl.model.logic import FALSE, TRUE, AllOf, AnyOf, Compare, Condition
 from hadsl.model.scalar import Scalar
 from hadsl.model.system import TIME, Edge
 
@@ -29,22 +30,40 @@ def can_happen(motion: Motion, place: Place, condition: Condition, solver: Solve
     if answer.status != "empty" or solver.decide(place.here, condition).status == "empty":
         return answer
     try:
-        entry = _History(motion, solver.effort).entry(place, symbols_read(condition), {}, _DEPTH)
+        entry = _History(motion, solver.effort, TRUE).entry(place, symbols_read(condition), {}, _DEPTH)
+        answer = solver.decide(place.here, condition, entry)
+        return EMPTY if answer.status != "empty" and _enters_only_stays(motion, place, solver) else answer
     except UndecidedError:
         return UNDECIDED
-    return solver.decide(place.here, condition, entry)
+
+
+def _enters_only_stays(motion: Motion, place: Place, solver: Solver) -> bool:
+    """By induction on the jumps: here and upstream, the start and each jump from a stay land in a stay."""
+    history, upstream = _History(motion, solver.effort, FALSE), [place]
+    for each in upstream:
+        outside = negation(motion.stay(each))
+        if solver.decide(each.here, outside, history.entry(each, symbols_read(outside), {}, 1)).status != "empty":
+            return False
+        upstream += dict.fromkeys(source for source, _ in motion.incoming[each] if source not in upstream)
+    return True
 
 
 @dataclass(frozen=True, slots=True)
 class _History:
-    """Follows jumps backwards. `names` has a new unknown for each symbol that a later jump may have changed."""
+    """Follows jumps backwards. `names` has a new unknown for each symbol that a later jump may have changed.
+
+    `before_that` stands for the entries that are too far back to be followed.
+    """
 
     motion: Motion
     effort: Effort
+    before_that: Condition
 
     def entry(self, place: Place, wanted: set[sympy.Symbol], names: _Names, depth: int) -> Condition:
         incoming = self.motion.incoming[place]
-        if depth == 0 or len(incoming) > _MOST_EDGES:
+        if depth == 0:
+            return self.before_that
+        if len(incoming) > _MOST_EDGES:
             return TRUE
         ways = [self._arrival(source, edge, wanted, names, depth) for source, edge in incoming]
         if place.index == place.automaton.start:

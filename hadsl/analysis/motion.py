@@ -3,6 +3,7 @@
 Each covers at least the states at which the thing can happen, so finding one empty proves that it never does.
 """
 
+import math
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import cached_property
@@ -11,6 +12,7 @@ import sympy
 
 from hadsl.analysis.algebra import ZERO, combine, comparisons, difference, product, substituted, symbols_of
 from hadsl.analysis.derivatives import gradient, lie_derivative
+from hadsl.analysis.intervals import range_of
 from hadsl.analysis.normal_form import mapped, negation
 from hadsl.analysis.scope import Place, Scope
 from hadsl.analysis.switches import has_step
@@ -53,6 +55,21 @@ class Motion:
             kept = (self.closure(place, limit) for limit in limits if not self.can_leap(place, limit))
             self._stays[place] = AllOf(tuple(kept))
         return self._stays[place]
+
+    def envelope(self, condition: Condition, span: Span) -> Condition:
+        """How far from its start each state that the condition reads can be, if it is never reset: its rate · time."""
+        scope, gaps = self.scope, []
+        starts = {each.state: each.value for each in scope.system.initial}
+        for state in sorted(symbols_read(condition) & scope.owner.keys() - scope.resetters.keys(), key=str):
+            first, last = range_of(starts.get(state, of_symbol(state)), scope.ranges)
+            rates = [range_of(place.flows[state], scope.bounds) for place in scope.places[scope.owner[state]]]
+            ends = ((-1.0, first, min(low for low, _ in rates)), (1.0, last, max(high for _, high in rates)))
+            gaps += [
+                combine([(sign, Scalar(-start, {state: 1.0})), (-sign * rate, of_symbol(TIME))])
+                for sign, start, rate in ends
+                if math.isfinite(start + rate)
+            ]
+        return AllOf(tuple(Compare(gap, "<=", span) for gap in gaps))
 
     def neighbours_stay(self, place: Place, condition: Condition) -> Condition:
         """Each other automaton whose states the condition reads is in a stay of its own."""
@@ -105,6 +122,22 @@ class Motion:
         target = self.scope.places[place.number][edge.target]
         lands = (self.closure(target, invariant.condition) for invariant in target.location.invariants)
         return AllOf((edge.guard, AnyOf(tuple(leaving)), *(renamed(each, after) for each in lands)))
+
+    @cached_property
+    def reachable(self) -> list[Place]:
+        """Where a path of edges leads from the start, leaving out edges that are proved never to be enabled."""
+        solver = self.scope.solver()
+        reached = [places[places[0].automaton.start] for places in self.scope.places]
+        known = set(reached)
+        for place in reached:
+            for edge in place.location.edges:
+                target = self.scope.places[place.number][edge.target]
+                if target in known or not (edge.urgent or edge.label or place.location.invariants):
+                    continue
+                if solver.decide(place.here, self.closure(place, edge.guard)).status != "empty":
+                    known.add(target)
+                    reached.append(target)
+        return sorted(reached, key=lambda place: (place.number, place.index))
 
     @cached_property
     def incoming(self) -> dict[Place, list[tuple[Place, Edge]]]:

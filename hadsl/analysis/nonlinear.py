@@ -11,6 +11,7 @@ from hadsl.analysis.effort import REBUILD, Effort, size_of
 from hadsl.analysis.evaluation import value_at
 from hadsl.analysis.intervals import EVERYTHING, Box, Interval, range_of
 from hadsl.analysis.linear import Point, Row, UndecidedError
+from hadsl.analysis.quadratics import without_definite_form
 from hadsl.analysis.witnesses import search
 from hadsl.model.scalar import Scalar, number
 
@@ -22,6 +23,9 @@ def solve(rows: Sequence[Row], preferred: Mapping[sympy.Symbol, float], effort: 
     """A solution, or None once it is proved that there is none. Raises `UndecidedError` otherwise."""
     effort.spend(3 * REBUILD * size_of(row.gap for row in rows))
     rows, solved = _reduced(rows)
+    if (plain := [each for row in rows for each in without_definite_form(row)]) != rows:
+        rows, also_solved = _reduced(plain)
+        solved += also_solved
     if all(row.gap.is_affine for row in rows):
         point = linear.solve(rows, preferred)
     elif _has_no_relaxed_solution(rows) or _is_refuted_by_bisection(rows, _FEW_BOXES, effort):

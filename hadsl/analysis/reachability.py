@@ -8,7 +8,7 @@ import numpy as np
 from hadsl.analysis.judgement import Judgement, counted, listed
 from hadsl.analysis.motion import Motion
 from hadsl.analysis.runs import Evaluation, Floats, Objective
-from hadsl.analysis.scope import Place, Scope
+from hadsl.analysis.scope import Scope
 from hadsl.analysis.trials import Trial, Trials, points_in
 from hadsl.model.system import Unsafe
 from hadsl.syntax.diagnostics import Diagnostic
@@ -18,28 +18,12 @@ _MOST_DESCENTS = 40
 _MOST_STEPS = 40
 
 
-def reachable_places(motion: Motion) -> list[Place]:
-    """Those to which a path of edges leads from the start, leaving out edges that are proved never to be enabled."""
-    solver = motion.scope.solver()
-    reached = [places[places[0].automaton.start] for places in motion.scope.places]
-    known = set(reached)
-    for place in reached:
-        for edge in place.location.edges:
-            target = motion.scope.places[place.number][edge.target]
-            if target in known or not (edge.urgent or edge.label or place.location.invariants):
-                continue
-            if solver.decide(place.here, motion.closure(place, edge.guard)).status != "empty":
-                known.add(target)
-                reached.append(target)
-    return sorted(reached, key=lambda place: (place.number, place.index))
-
-
 def judge_reachability(motion: Motion, trials: Trials | None) -> Judgement:
     scope = motion.scope
     specs = [spec for spec in scope.system.specs if isinstance(spec, Unsafe) and spec.at]
     if not specs:
         return Judgement("holds", "no unsafe set is confined to a location")
-    reachable = {(place.number, place.index) for place in reachable_places(motion)}
+    reachable = {(place.number, place.index) for place in motion.reachable}
     cut_off = {spec.name: spec for spec in specs if _unreachable(scope, spec, reachable)}
     others = [spec for spec in specs if spec.name not in cut_off]
     missed = [spec for spec in others if trials is None or not _is_reached(scope, spec, trials)]

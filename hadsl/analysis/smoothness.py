@@ -53,7 +53,7 @@ def judge_smoothness(motion: Motion) -> Judgement:
     solver = motion.scope.solver()
     troubles: list[_Trouble] = []
     count = 0
-    for place in motion.scope.all_places():
+    for place in motion.reachable:
         for edge in place.location.edges:
             for reset in edge.resets:
                 count += 1

@@ -11,21 +11,21 @@ from hadsl.analysis.algebra import (
     ZERO,
     Symbols,
     combine,
+    common_factor,
     degree,
     difference,
     product,
-    reads,
     scalar_of,
     scaled,
     split,
     substituted,
 )
 from hadsl.analysis.derivatives import gradient
+from hadsl.analysis.quadratics import hessian_of
 from hadsl.model.scalar import Scalar
 from hadsl.model.switching import Abs, Sign
 
 _ROUNDING = 1e-12
-_MOST_DENSE_STATES = 300
 
 
 @dataclass(frozen=True, slots=True)
@@ -69,8 +69,7 @@ def sphere_of(gap: Scalar, states: Symbols) -> Sphere | None:
 def _without_common_factor(gap: Scalar, states: Symbols) -> Scalar:
     """Turns (x² + y²) / p² - 1 into x² + y² - p²."""
     terms, rest = split(gap, states)
-    factors = {sympy.Mul(*(f for f in sympy.Mul.make_args(term) if not reads(f, states))) for term in terms}
-    factor = factors.pop() if len(factors) == 1 else sympy.S.One
+    factor = common_factor(terms, states)
     if not (factor.is_Pow and factor.exp.is_even and factor.exp < 0):
         return gap
     cleared = ((weight, scalar_of(term / factor)) for term, weight in terms.items())
@@ -140,15 +139,11 @@ def _are_orthogonal(rows: Sequence[Mapping[sympy.Expr, float]], lengths: Sequenc
 
 def _completed_squares(scalar: Scalar, states: Symbols) -> _Squares | None:
     """xᵀHx + gᵀx + c is a ball if H = λVᵀV with V orthonormal and g = Vᵀs: then the axes are Vx + s / 2λ."""
-    slopes = gradient(scalar, states)
-    symbols = sorted(slopes, key=str)
-    if not 0 < len(symbols) <= _MOST_DENSE_STATES:
+    slopes = dict(sorted(gradient(scalar, states).items(), key=lambda item: item[0].name))
+    if (hessian := hessian_of(slopes)) is None:
         return None
-    origin = dict.fromkeys(symbols, ZERO)
-    second = [gradient(slopes[symbol], origin) for symbol in symbols]
-    if not all(entry.is_constant for row in second for entry in row.values()):
-        return None
-    values, vectors = np.linalg.eigh([[row.get(symbol, ZERO).constant / 2 for symbol in symbols] for row in second])
+    symbols, origin = list(slopes), dict.fromkeys(slopes, ZERO)
+    values, vectors = np.linalg.eigh(hessian / 2)
     kept = np.abs(values) > 1e-15 * len(symbols) * np.abs(values).max()
     if not kept.any() or not np.allclose(values[kept], values[kept][0], rtol=_ROUNDING, atol=0):
         return None

@@ -87,9 +87,9 @@ def _leaves(condition: Condition, relevant: Condition) -> Iterator[tuple[Compare
 
 
 def judge_transversality(motion: Motion, trials: Trials | None) -> Judgement:
-    scope, solver = motion.scope, motion.scope.solver()
+    solver = motion.scope.solver()
     troubles, count = [], 0
-    for place in scope.all_places():
+    for place in motion.reachable:
         for twins in grouped(surfaces_of(motion, place), lambda each: (each.kind == "switch", surface_key(each.gap))):
             count += 1
             answers = [_Trouble(surface, _tangency(motion, surface, solver)) for surface in twins]

@@ -37,7 +37,7 @@ class Invocation:
 
 
 class Trials:
-    """`samples` are the centre, corners and random points. Runs that a check aims at something are only counted."""
+    """`samples` are the centre, corners and random points. Runs that are aimed at a border are only counted."""
 
     def __init__(self, simulator: Simulator, invocation: Invocation, system: System) -> None:
         self.simulator, self.space = simulator, simulator.space

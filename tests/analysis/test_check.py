@@ -139,3 +139,16 @@ def test_the_manual_lists_every_code():
     source = "".join(path.read_text(encoding="utf-8") for path in (ROOT / "hadsl" / "analysis").glob("*.py"))
     codes = set(re.findall(r'(?:"(?:error|warning|note)",\s+|code, message = )"([a-z-]+)"', source))
     assert len(codes) > 12 and not [code for code in codes - {"warning", "note"} if f"`{code}`" not in manual]
+
+
+@pytest.mark.parametrize(
+    ("above", "below", "errors"), [(0.3, 0.30001, ["guards-overlap"]), (0.30001, 0.3, ["run-blocked"]), (0.3, 0.3, [])]
+)
+def test_a_narrow_overlap_or_gap_between_two_guards_is_seen_and_a_border_is_not(checked, above, below, errors):
+    report = checked(f"""
+        state x, y; x' = 1; y' = 0
+        location a {{ invariant x <= 1; on exit when y >= {above} goto b; on exit when y <= {below} goto c }}
+        location b {{ }}; location c {{ }}
+        initial a {{ x = 0; y in [-1, 1] }}
+        horizon 2""")
+    assert [found.code for found in report.diagnostics if found.severity == "error"] == errors

@@ -18,6 +18,8 @@ FLOWS = {
     "x' = y; y' = -x - ((k - 1.2345)^2 - 1e-4) * y": "violated",
     "x' = y; y' = -u * y": "violated",
     "x' = -(1 + u) * x; y' = sin(time) * x - y": "holds",
+    "x' = k * (y - x); y' = k * (x - y)": "holds",
+    "x' = -(1 + u) * y; y' = (1 + u) * x - y^3": "holds",
     "x' = -x^3; y' = -y": "holds",
     "x' = -clip(x, -1, 1); y' = tanh(x) - y": "holds",
     "x' = y; y' = (1 - x^2) * y - x": "violated",

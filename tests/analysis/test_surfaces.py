@@ -51,6 +51,10 @@ def model(body, flows="x' = y; y' = -1", rest=""):
         ("invariant -1 <= y <= 1; when x >= 1 goto b", "x' = cos(y) - 0.5 * y^3; y' = 1", "holds"),
         ("when x >= 1 goto b", "x' = cos(y) - y^3; y' = 1", "violated"),
         ("when x >= 1 goto b", "x' = exp(-y^2) * (1 + y + y^2); y' = 1", "unknown"),
+        ("when x >= 1 goto b", "x' = y^2 - 2 * y + 1.1; y' = 1", "holds"),
+        ("when x >= 1 goto b", "x' = y^2 - 2 * y + 1; y' = 1", "violated"),
+        ("when x^2 + y^2 <= 0.01 goto b", "x' = -x + 1.999 * y; y' = -y", "holds"),
+        ("when x^2 + y^2 <= 0.01 goto b", "x' = -x + 2.001 * y; y' = -y", "violated"),
         ("", "x' = -clip(x, -1, 1); y' = 0", "holds"),
         ("", "x' = 2 + sign(x); y' = 0", "holds"),
         ("", "x' = y + where(x > 0, x, 0); y' = -1", "holds"),
@@ -151,6 +155,11 @@ def test_smooth_resets(static, value, fault):
         ("norm([x, y]) <= k", "holds", []),
         ("x^2 + x * y + y^2 <= 1 and x >= 0", "holds", ["robustness-is-margin"]),
         ("exp(x) <= y", "holds", ["robustness-is-margin"]),
+        ("(x + y)^3 >= 8 and tanh(x) >= 0.5", "holds", ["robustness-is-margin"]),
+        ("sqrt(x) >= y + 2", "holds", ["robustness-is-margin"]),
+        ("k * x >= 2 and y >= 1", "holds", []),
+        ("x^3 >= y", "violated", ["set-not-convex", "robustness-is-margin"]),
+        ("x >= 1 and k >= 3", "holds", ["unsafe-empty"]),
         ("abs(x) >= 1", "violated", ["set-not-convex"]),
         ("x >= 1 or y >= 1", "violated", ["set-not-convex"]),
         ("norm([x, y]) >= 1", "violated", ["set-not-convex"]),
@@ -166,3 +175,18 @@ def test_convex_sets(static, condition, verdict, codes):
 @pytest.mark.parametrize("body", ["when x >= 1 goto c", "when k >= 3 goto b", "on exit goto b"])
 def test_no_path_of_edges_leads_to_the_unsafe_location(static, body):
     assert judge_reachability(static(model(body, rest="unsafe bad at b")), None).verdict == "violated"
+
+
+@pytest.mark.parametrize(("flows", "verdict"), [("x' = 1; y' = 1", "holds"), ("x' = 1; y' = 2", "unknown")])
+def test_guards_overlap_only_where_the_rates_can_take_a_run(static, flows, verdict):
+    assert judge_determinism(static(model("when x >= 1 goto b; when y >= 2 goto c", flows)), None).verdict == verdict
+
+
+@pytest.mark.parametrize(("reset", "verdict"), [("abs(x - 1.5)", "holds"), ("abs(x - 1.5) + 1", "violated")])
+def test_a_kink_beyond_the_guard_counts_only_if_a_jump_can_land_there(static, reset, verdict):
+    assert judge_smoothness(static(model(f"when x >= 1 goto a {{ x := {reset} }}"))).verdict == verdict
+
+
+def test_no_run_leaves_a_location_that_none_enters(static):
+    motion = static(model("", rest="location d { when x >= 1 goto a { y := abs(y) } }"))
+    assert judge_transversality(motion, None).verdict == judge_smoothness(motion).verdict == "holds"
