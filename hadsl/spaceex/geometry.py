@@ -9,6 +9,7 @@ import numpy as np
 from mpmath import iv
 from scipy.optimize import linprog
 
+from hadsl.spaceex.findings import Origin
 from hadsl.spaceex.linear import ROUNDING, Form, Values, form_of
 from hadsl.spaceex.terms import (
     FALSE,
@@ -20,9 +21,11 @@ from hadsl.spaceex.terms import (
     Condition,
     Number,
     Product,
+    Relation,
     Sum,
     Term,
     Variable,
+    Where,
     all_of,
     conjuncts,
 )
@@ -59,6 +62,14 @@ class Range:
     @property
     def is_empty(self) -> bool:
         return self.lower >= self.upper and not self.is_point
+
+    def conditions(self, term: Term, origin: Origin) -> list[Condition]:
+        """That the term is in the range."""
+        ends: list[tuple[Relation, float]] = [
+            (">" if self.open_below else ">=", self.lower),
+            ("<" if self.open_above else "<=", self.upper),
+        ]
+        return [Compare(term, relation, Number(end), origin) for relation, end in ends if math.isfinite(end)]
 
     def closed(self) -> tuple[float, float]:
         inset = _INSET * (self.upper - self.lower)
@@ -112,6 +123,9 @@ def _enclose(term: Term, box: Box, values: Values) -> Any:
             return sum(sign * _enclose(inner, box, values) for sign, inner in terms)
         case Product(factors):
             return math.prod(_enclose(inner, box, values) ** exponent for exponent, inner in factors)
+        case Where(_, then, otherwise):
+            one, other = _enclose(then, box, values), _enclose(otherwise, box, values)
+            return iv.mpf([min(one.a, other.a), max(one.b, other.b)])
         case Call("^", (base, exponent)):
             return iv.mpf(_enclose(base, box, values) ** _enclose(exponent, box, values))
         case Call("abs", (inner,)):

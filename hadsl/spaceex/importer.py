@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
+from hadsl.spaceex.alternatives import split_initially
 from hadsl.spaceex.config import Settings, find_config, read_config
 from hadsl.spaceex.document import read_document
 from hadsl.spaceex.draft import Draft, Jumps
@@ -14,7 +15,6 @@ from hadsl.spaceex.lookup import SystemScope
 from hadsl.spaceex.network import Instance, choose_system, components_of, instantiate
 from hadsl.spaceex.parser import parse_condition
 from hadsl.spaceex.reading import read_automaton
-from hadsl.spaceex.start import split_initially
 from hadsl.spaceex.terms import FALSE, Condition
 from hadsl.spaceex.translation import translate
 from hadsl.spaceex.verification import verify

@@ -1,6 +1,5 @@
 """A conjunction of initial conditions as the `.ha` language wants it: values, ranges, and cuts through the box."""
 
-import math
 from collections.abc import Collection
 from dataclasses import dataclass, field
 
@@ -119,12 +118,7 @@ def _define(
     new: dict[Symbol, Term] = {variable: term}
     found.definitions = {symbol: substitute(old, new.get) for symbol, old in found.definitions.items()} | new
     bounds = found.ranges.pop(variable, Range())
-    rest = [restate(part, new.get) for part in parts]
-    if math.isfinite(bounds.lower):
-        rest.append(Compare(term, ">" if bounds.open_below else ">=", Number(bounds.lower), origin))
-    if math.isfinite(bounds.upper):
-        rest.append(Compare(term, "<" if bounds.open_above else "<=", Number(bounds.upper), origin))
-    return rest
+    return [*(restate(part, new.get) for part in parts), *bounds.conditions(term, origin)]
 
 
 def _bound_by_cuts(found: InitialSet) -> None:

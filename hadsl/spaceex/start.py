@@ -1,70 +1,30 @@
 """Where a run starts: `initially`, inside the invariants of the locations that it leaves open."""
 
-from dataclasses import dataclass
-
+from hadsl.spaceex.alternatives import Initially
 from hadsl.spaceex.automata import Automaton, Edge, Location
 from hadsl.spaceex.draft import Draft
-from hadsl.spaceex.findings import Findings, Origin, refusal
-from hadsl.spaceex.geometry import Range, may_hold
+from hadsl.spaceex.findings import Origin, refusal
+from hadsl.spaceex.geometry import Range
 from hadsl.spaceex.initial_set import InitialSet, initial_set
 from hadsl.spaceex.labels import allowed_starts
 from hadsl.spaceex.rewriting import restate, substitute, variables
 from hadsl.spaceex.solving import solve
 from hadsl.spaceex.terms import (
     FALSE,
+    TRUE,
     ZERO,
-    AllOf,
-    AnyOf,
-    At,
     Compare,
     Condition,
     Number,
-    Place,
     Symbol,
     Term,
     Variable,
     all_of,
+    any_of,
     conjuncts,
     leaves,
 )
 from hadsl.syntax.spelling import listed
-
-
-@dataclass
-class Initially:
-    """A conjunction. `locations` has the allowed ones of each instance that it says anything about."""
-
-    parts: list[Condition]
-    locations: dict[Place, set[str]]
-    origin: Origin
-
-
-def is_satisfied(condition: Condition, location: Location) -> bool:
-    """For a condition on locations alone."""
-    if isinstance(condition, AllOf | AnyOf):
-        return (all if isinstance(condition, AllOf) else any)(is_satisfied(part, location) for part in condition.parts)
-    return isinstance(condition, At) and location.satisfies(condition)
-
-
-def split_initially(condition: Condition, origin: Origin, automata: list[Automaton], findings: Findings) -> Initially:
-    result = Initially([], {}, origin)
-    by_place = {automaton.members[0]: automaton for automaton in automata}
-    pending = conjuncts(condition)
-    for part in pending:
-        places = {atom.instance if isinstance(atom, At) else None for atom in leaves(part)}
-        if len(places) == 1 and (place := places.pop()) is not None:
-            names = {location.name for location in by_place[place].locations if is_satisfied(part, location)}
-            result.locations[place] = names & result.locations.get(place, names)
-            if not result.locations[place]:
-                raise refusal("empty-start", f"no location of `{'.'.join(place)}` fits the `loc` conditions", origin)
-        elif isinstance(part, AnyOf) and part.parts:
-            known = [*result.parts, *(other for other in pending if isinstance(other, Compare))]
-            pending += conjuncts(next((option for option in part.parts if may_hold([*known, option], {})), FALSE))
-            message = f"of {len(part.parts)} alternatives, only the first that can hold is searched"
-            findings.warn("first-alternative", message, origin, "import each of the others with --initially")
-        else:
-            result.parts.append(part)
-    return result
 
 
 def settle_start(draft: Draft, initially: Initially) -> None:
@@ -72,16 +32,14 @@ def settle_start(draft: Draft, initially: Initially) -> None:
     draft.starts = {automaton: allowed[0] for automaton, allowed in options.items() if len(allowed) == 1}
     given = [*initially.parts, *(part for automaton in draft.automata for part in automaton.common_invariant())]
     rough = initial_set(_on_states(draft, given, strict=False), draft.values, draft.constants)
-    for automaton, allowed in options.items():
-        options[automaton] = _candidates(draft, allowed, rough, initially.origin)
-        if len(options[automaton]) == 1:
-            draft.starts[automaton] = options[automaton][0]
+    targets = {automaton: _targets(draft, automaton, initially, rough) for automaton in draft.automata}
+    draft.starts |= {automaton: next(iter(found)) for automaton, found in targets.items() if len(found) == 1}
     given += [part for location in draft.starts.values() for part in location.invariant]
     found = initial_set(_on_states(draft, given, strict=True), draft.values, draft.constants)
     _record(draft, found, initially.origin)
     undecided = [automaton for automaton in draft.automata if automaton not in draft.starts]
     for index, automaton in enumerate(undecided or draft.automata[: bool(found.tests)]):
-        _add_dispatch(draft, automaton, options[automaton], found.tests if index == 0 else [])
+        _add_dispatch(draft, automaton, targets[automaton], found.tests if index == 0 else [])
 
 
 def at_start(draft: Draft, symbol: Symbol) -> Term | None:
@@ -118,6 +76,19 @@ def _on_states(draft: Draft, parts: list[Condition], strict: bool) -> list[Condi
     if FALSE in conditions:
         raise refusal("empty-start", "an input starts outside its bounds", on_inputs[0].origin)
     return kept + conditions
+
+
+def _targets(draft: Draft, automaton: Automaton, initially: Initially, rough: InitialSet) -> dict[Location, Condition]:
+    """The locations to start in, each with the alternatives that allow it."""
+    allowed = [allowed_starts(automaton, locations) for _, locations in initially.picks]
+    if all(each == allowed[0] for each in allowed):
+        common = allowed[0] if allowed else allowed_starts(automaton, initially.locations)
+        return dict.fromkeys(_candidates(draft, common, rough, initially.origin), TRUE)
+    targets: dict[Location, Condition] = {}
+    for (picked, _), locations in zip(initially.picks, allowed, strict=True):
+        for location in _candidates(draft, locations, rough, initially.origin):
+            targets[location] = any_of([targets.get(location, FALSE), picked])
+    return targets
 
 
 def _candidates(draft: Draft, allowed: list[Location], rough: InitialSet, origin: Origin) -> list[Location]:
@@ -168,14 +139,17 @@ def _record(draft: Draft, found: InitialSet, origin: Origin) -> None:
     draft.cuts = found.cuts
 
 
-def _add_dispatch(draft: Draft, automaton: Automaton, targets: list[Location], tests: list[Condition]) -> None:
+def _add_dispatch(
+    draft: Draft, automaton: Automaton, targets: dict[Location, Condition], tests: list[Condition]
+) -> None:
     """Start in a new location that is left at once, and only by initial states that SpaceEx has."""
-    first = targets[0]
+    first = next(iter(targets))
     note = "Not in the SpaceEx model: each initial state moves on at once to the location that it belongs in."
     flows: dict[Variable, Term] = dict.fromkeys(first.flows, ZERO)
     start = Location("start", {}, first.origin, note, [FALSE], flows=flows, outputs=dict(first.outputs))
     automaton.locations.append(start)
-    automaton.edges += [Edge(start, target, (target.origin,), guard=list(tests)) for target in targets]
+    for target, picked in targets.items():
+        automaton.edges.append(Edge(start, target, (target.origin,), guard=[*conjuncts(picked), *tests]))
     draft.starts[automaton] = start
     names = listed([target.name for target in targets])
     message = f"the initial set is no polytope within one invariant, so a new location `start` leads to {names}"

@@ -1,5 +1,6 @@
 """The steps from a network of SpaceEx automata to the draft of a `.ha` model."""
 
+from hadsl.spaceex.alternatives import Initially
 from hadsl.spaceex.automata import Automaton, Entangled
 from hadsl.spaceex.draft import Draft, Jumps
 from hadsl.spaceex.dynamics import assigned_variables, solve_dynamics
@@ -10,7 +11,7 @@ from hadsl.spaceex.interference import check_interference
 from hadsl.spaceex.labels import check_urgent_labels, compose, drop_blocked_edges
 from hadsl.spaceex.network import Instance
 from hadsl.spaceex.rewriting import variables
-from hadsl.spaceex.start import Initially, settle_start
+from hadsl.spaceex.start import settle_start
 from hadsl.spaceex.terms import Condition, Variable
 from hadsl.spaceex.timing import drop_idle_loops, set_urgency
 from hadsl.spaceex.untaken import warn_of_untaken_edges
@@ -22,7 +23,7 @@ def translate(
 ) -> Draft:
     """Each pass may find automata that must be merged, or variables that must be held, and then starts again."""
     drop_blocked_edges(parts, findings)
-    used = _used_variables(root, parts, [*initially.parts, forbidden], findings)
+    used = _used_variables(root, parts, [*initially.parts, forbidden], findings) + initially.params
     constants = {variable for variable in used if variable.constant} - assigned_variables(parts)
     about_constants = [part for part in initially.parts if variables([part]).keys() <= constants]
     values = initial_set(about_constants, {}, constants).values

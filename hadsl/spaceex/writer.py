@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from hadsl.spaceex.alternatives import is_satisfied
 from hadsl.spaceex.automata import Automaton, Location
 from hadsl.spaceex.body import Body
 from hadsl.spaceex.draft import Draft, Jumps
@@ -10,7 +11,6 @@ from hadsl.spaceex.naming import Namespace, Renames, identifier
 from hadsl.spaceex.network import Instance
 from hadsl.spaceex.printing import number
 from hadsl.spaceex.scopes import Scope, Scopes, Thing
-from hadsl.spaceex.start import is_satisfied
 from hadsl.spaceex.terms import Alias, At, Condition, Variable, all_of, conjuncts, leaves
 from hadsl.spaceex.wrapping import WIDTH, call, comment, indented, packed, paragraphs, statement
 

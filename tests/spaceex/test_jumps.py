@@ -172,8 +172,32 @@ def test_start_on_a_segment_and_in_a_triangle(convert):
     assert model.run(x=1, y=0).final["z"] == approx(2.5)
 
 
-def test_first_alternative_of_a_disjunctive_start_is_announced(convert):
-    model = convert(SIDES, initially="(loc() == right & x == 4) | (loc() == left & x == -4)")
+def test_a_param_picks_the_alternative_of_a_disjunctive_start(convert):
+    model = convert(SIDES, initially="(loc() == right & x == 4) | (loc() == left & -4 <= x <= -2) | 6 <= x <= 8")
+    assert [model.run(alternative=k, x_start=0.25).final["x"] for k in (1, 2, 3)] == approx([14, -13.5, 16.5])
+    assert model.said("alternatives") and not model.said("first-alternative")
+
+
+def test_an_alternative_keeps_its_own_location_cuts_and_constants(convert):
+    ways = [location("up", "x' == c & y' == 0"), location("down", "x' == -c & y' == 0")]
+    first, second = "loc() == up & c == 1 & x + y <= 1", "loc() == down & c == 2 & y == x / 2"
+    initially = f"0 <= x <= 1 & 0 <= y <= 1 & (({first}) | ({second}))"
+    model = convert(
+        component("ways", params("x y", "c"), *ways), initially=initially, forbidden="x + y >= 1.9 & x <= 1"
+    )
+    assert model.run(alternative=1, x=0.25, y_start=0.5).final == approx({"x": 10.25, "y": 0.5})
+    assert model.run(alternative=2, x=0.5, y_start=1).final == approx({"x": -19.5, "y": 0.25})
+    outside = model.run(alternative=1, x=1, y_start=1)
+    assert outside.status == "blocked" and not outside.scores["forbidden"].falsified
+
+
+def test_an_alternative_outside_the_invariants_is_no_choice(convert):
+    model = convert(SIDES, initially="x == 0.5 | x == 4")
+    assert model.run().final["x"] == approx(14) and not model.said("first-alternative")
+
+
+def test_only_the_first_alternative_is_kept_if_another_is_unbounded(convert):
+    model = convert(SIDES, initially="x == 4 | x <= -4")
     assert model.run().final["x"] == approx(14) and model.said("first-alternative")
 
 
