@@ -41,6 +41,7 @@ class Evaluator:
         self.flags: list[list[Scalar]] = []
         self._rules: dict[type, Callable[[Any, Scope], Value]] = {
             tree.Number: lambda node, _: constant(node.value),
+            tree.Numbers: self._numbers,
             tree.Text: lambda node, _: node.value,
             tree.Keyword: self._keyword,
             tree.Name: self._reference,
@@ -192,6 +193,10 @@ class Evaluator:
         if not isinstance(entity, Definition):
             return entity
         return self.lazy.force(entity) if self.lazy.depth else self.force(entity)
+
+    def _numbers(self, node: tree.Numbers, _: Scope) -> Array:
+        self.arrays.reserve((len(node.values),))
+        return constant(node.values)
 
     def _keyword(self, node: tree.Keyword, _: Scope) -> Value:
         if node.word in ("true", "false"):

@@ -45,6 +45,9 @@ class ExpressionBuilder:
     def number(self, parts: Parts) -> tree.Number:
         return tree.Number(parts[0].span, float(parts[0].text))
 
+    def numbers(self, parts: Parts) -> tree.Numbers:
+        return tree.Numbers(parts[0].span, tuple(map(float, parts[0].text[1:-1].replace(",", " ").split())))
+
     def text(self, parts: Parts) -> tree.Text:
         return tree.Text(parts[0].span, parts[0].text[1:-1])
 
@@ -233,4 +236,4 @@ class TreeBuilder(ExpressionBuilder):
         return tree.Cut(parts[0].span, parts[0])
 
     def broken(self, parts: Parts) -> tree.Broken:
-        return tree.Broken(_span(parts), tuple(one for group in parts[1:] for one in _items(group)))
+        return tree.Broken(_span(parts), tuple(one for group in parts[1:] for one in _items(group)), parts[0].text)

@@ -144,6 +144,8 @@ def _stray_character(token: Token) -> Diagnostic:
 def _describe(token: Token) -> str:
     if token.type == "END" and token.text in ("\n", ""):
         return "the end of the line"
+    if token.type == "NUMBERS":
+        return "a long list of numbers"
     return f"`{token.text if len(token.text) <= 30 else token.text[:29] + '…'}`"
 
 
@@ -174,6 +176,8 @@ def _hint(statement: Sequence[Token], position: int) -> str | None:
         return "a statement ends with its line; put `( )` around an expression to spread it over several"
     if token.text == "goto" and statement[0].text in ("if", "goto"):
         return _form("when")
+    if token.text == "," and not token.inside and statement[0].text in ("const", "let", "param", "input"):
+        return f"each name takes a `{statement[0].text}` of its own, on a new line or after `;`"
     if position and (token.text in STATEMENT_WORDS or (token.text == "," and statement[0].type == "NAME")):
         return "start a new statement on a new line, or after `;`"
     return _form(statement[0].text) if statement[0].type != "NAME" else None

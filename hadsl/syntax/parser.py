@@ -90,7 +90,10 @@ def _scan(text: str, file: str) -> tuple[list[Token], Span, list[Diagnostic]]:
     for found in _grammar().lex(with_plain_characters(text)):
         if len(tokens) + len(errors) > limits.TOKENS:
             break
-        span = Span(file, found.line, found.column, found.line, found.column + len(found.partition("\n")[0] or " "))
+        if found.type == "NUMBERS":
+            span = Span(file, found.line, found.column, found.end_line, found.end_column)
+        else:
+            span = Span(file, found.line, found.column, found.line, found.column + len(found.partition("\n")[0] or " "))
         if found.type == "FOREIGN_COMMENT":
             errors.append(foreign_comment(found.value, span))
         else:
@@ -98,7 +101,7 @@ def _scan(text: str, file: str) -> tuple[list[Token], Span, list[Diagnostic]]:
             spelling = text[found.start_pos : found.end_pos] if found.type == "STRING" else found.value
             tokens.append(Token(found.type, spelling, span))
     last = next((token.span for token in reversed(tokens) if token.type != "END"), Span(file, 1, 1, 1, 1))
-    return tokens, replace(last, column=last.end_column, end_column=last.end_column + 1), errors
+    return tokens, replace(last, line=last.end_line, column=last.end_column, end_column=last.end_column + 1), errors
 
 
 class _Reader:
@@ -167,7 +170,7 @@ class _Reader:
             self._state.state_stack.pop()
             self._state.value_stack.pop()
         span = tree.joined(self._tokens[first].span, self._tokens[max(first, end - 1)].span)
-        self._state.feed_token(Token("SKIPPED", "", span))
+        self._state.feed_token(Token("SKIPPED", self._tokens[first].text, span))
         self.doubtful.update(self._words_at_stake(first, end))
         if self._tokens[first].type == "NAME" and (meant := intended_statement(self._tokens[first].text)):
             self.doubtful.add(meant)

@@ -27,6 +27,7 @@ _ALLOWED: dict[str, tuple[type[tree.Statement], ...]] = {
     _INITIAL: (*_ANYWHERE, tree.StartValue, tree.StartRange, tree.Cut),
 }
 _INSIDE = {tree.Component: _COMPONENT, tree.Location: _LOCATION, tree.Edge: _EDGE, tree.Initial: _INITIAL}
+_OPENED_BY = {"component": _COMPONENT, "location": _LOCATION, "when": _EDGE, "on": _EDGE, "initial": _INITIAL}
 _TITLES = {tree.Flow: "a flow", tree.Edge: "an edge", tree.ModelName: "`model`"}
 _DERIVATIVES = ("der", "diff", "dot", "ddt", "D", "d")
 
@@ -48,10 +49,12 @@ def check_placement(source: tree.Source) -> tree.Source:
     doubtful = set(source.doubtful)
 
     def check(statement: tree.Statement, where: str) -> tree.Statement:
-        if not isinstance(statement, _ALLOWED[where]):
+        if not isinstance(statement, _ALLOWED[where]) or _is_value_at_zero(statement):
             errors.append(_misplaced(statement, where))
             doubtful.update(_words(statement))
             return tree.Broken(statement.span, ())
+        if isinstance(statement, tree.Broken) and statement.word in _OPENED_BY:
+            return replace(statement, body=tuple(check(one, _OPENED_BY[statement.word]) for one in statement.body))
         if isinstance(statement, tree.If):
             statement = replace(statement, otherwise=tuple(check(one, where) for one in statement.otherwise))
         if isinstance(statement, tree.If | tree.For | tree.Component | tree.Location | tree.Edge | tree.Initial):
@@ -75,13 +78,18 @@ def _misplaced(statement: tree.Statement, where: str) -> Diagnostic:
     def error(code: str, message: str, hint: str) -> Diagnostic:
         return Diagnostic("error", code, message, statement.span, hint)
 
+    assigned = getattr(statement, "target", None)
+    name = assigned.text if isinstance(assigned, tree.Name) else "x"
     match statement:
-        case tree.StartValue(target=target) if _is_derivative(target):
-            return error("foreign-syntax", "a derivative is written with a prime", "write `x' = …`")
+        case tree.StartValue(target=tree.Call(function=state)) if _is_value_at_zero(statement):
+            hint = f"in `initial`, write `{state.text} = …`, or `{state.text}[0] = …` for a vector's first entry"
+            return error("foreign-syntax", "an initial value is written without `(0)`", hint)
+        case tree.StartValue(target=target) if derived := _derived_state(target):
+            return error("foreign-syntax", "a derivative is written with a prime", f"write `{derived}' = …`")
         case tree.StartValue() | tree.Flow() | tree.Cut(condition=tree.Comparison(relations=("==",))) if where == _EDGE:
-            return error("foreign-syntax", "a reset is written with `:=`", "write `x := …`")
+            return error("foreign-syntax", "a reset is written with `:=`", f"write `{name} := …`")
         case tree.Reset() if where == _INITIAL:
-            return error("foreign-syntax", "an initial value is written with `=`", "write `x = …`")
+            return error("foreign-syntax", "an initial value is written with `=`", f"write `{name} = …`")
         case tree.Reset():
             return error("misplaced-statement", f"a reset cannot stand {where}", "write `when … goto … { x := … }`")
         case tree.StartValue():
@@ -103,12 +111,20 @@ def _misplaced(statement: tree.Statement, where: str) -> Diagnostic:
     return error("misplaced-statement", f"{title} cannot stand {where}", "move it out of this block")
 
 
-def _is_derivative(target: tree.Expression) -> bool:
-    match target:
-        case tree.Call(function=function):
-            return function.text in _DERIVATIVES
-        case tree.Product(factors=(_, tree.Name(text="dt"), *_)):
+def _is_value_at_zero(statement: tree.Statement) -> bool:
+    match statement:
+        case tree.StartValue(target=tree.Call(arguments=(tree.Number(value=0),))):
             return True
-        case tree.Name(text=text):
-            return text.endswith("dot")
     return False
+
+
+def _derived_state(target: tree.Expression) -> str | None:
+    """The `x` of `der(x)`, `dx/dt` or `xdot`."""
+    match target:
+        case tree.Call(function=function, arguments=arguments) if function.text in _DERIVATIVES:
+            return arguments[0].text if arguments and isinstance(arguments[0], tree.Name) else "x"
+        case tree.Product(factors=(first, tree.Name(text="dt"), *_)):
+            return (first.text.removeprefix("d") if isinstance(first, tree.Name) else "") or "x"
+        case tree.Name(text=text) if text.endswith("dot"):
+            return text.removesuffix("dot").rstrip("_") or "x"
+    return None

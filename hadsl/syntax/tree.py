@@ -31,6 +31,13 @@ class Number(Expression):
 
 
 @dataclass(frozen=True, slots=True, eq=False)
+class Numbers(Expression):
+    """A long vector of plain numbers."""
+
+    values: tuple[float, ...]
+
+
+@dataclass(frozen=True, slots=True, eq=False)
 class Text(Expression):
     value: str
 
@@ -299,9 +306,10 @@ class Refusal(Statement):
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Broken(Statement):
-    """A statement that could not be read, with the block that followed it."""
+    """A statement that could not be read, with the block that followed it. `word` is its first."""
 
     body: Block
+    word: str = ""
 
 
 @dataclass(frozen=True, slots=True)
@@ -319,7 +327,7 @@ class Source:
     garbled: bool = False
 
 
-_LEAVES = (Name, Number, Text, Keyword)
+_LEAVES = (Name, Number, Numbers, Text, Keyword)
 
 
 def children(node: Node) -> list[Node]:
