@@ -11,7 +11,7 @@ import numpy as np
 
 from hadsl.model.arrays import Array
 from hadsl.model.problems import Invalid, over_limit
-from hadsl.model.tables import read_table
+from hadsl.model.tables import Warn, read_table
 from hadsl.syntax import limits
 from hadsl.syntax.decoding import decode
 from hadsl.syntax.spelling import did_you_mean, listed
@@ -23,13 +23,13 @@ _MATRIX_MARKET = (
 _NUMERIC_CLASSES = ("double", "single", "int", "uint", "logical", "sparse")
 
 
-def read_array(data: bytes, file: str, variable: str | None) -> Array:
+def read_array(data: bytes, file: str, variable: str | None, warn: Warn) -> Array:
     """A single row or column reads as a vector, since only .npy files can tell the two apart."""
     suffix = posixpath.splitext(file)[1].lower()
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            array = _as_floats(_read(data, suffix, variable))
+            array = _as_floats(_read(data, suffix, variable, warn))
     except Invalid as mistake:
         raise Invalid(mistake.code, f"`{file}`: {mistake.message}", hint=mistake.hint) from None
     # The readers of these formats fail in many ways on a damaged file.
@@ -40,11 +40,11 @@ def read_array(data: bytes, file: str, variable: str | None) -> Array:
     return array.reshape(() if array.size == 1 and suffix == ".mat" else -1)
 
 
-def _read(data: bytes, suffix: str, variable: str | None) -> Any:
+def _read(data: bytes, suffix: str, variable: str | None, warn: Warn) -> Any:
     if suffix == ".mat":
         return _read_mat(data, variable)
     if suffix in (".csv", ".tsv", ".txt"):
-        return read_table(decode(data), variable)
+        return read_table(decode(data), variable, warn)
     if suffix not in (".npy", ".mtx"):
         raise _bad("`load` does not read this kind of file", "save it as .csv, .npy, .mtx or .mat")
     if variable is not None:

@@ -39,7 +39,7 @@ class Budget:
         if self._left < 0:
             raise over_limit(
                 f"compiling the model takes more than {limits.STEPS:,} steps",
-                hint="write large linear parts as a matrix times a vector, not entry by entry",
+                hint="write large linear parts as a matrix times a vector, and put a state in long nonlinear chains",
             )
 
 

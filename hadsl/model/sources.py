@@ -3,6 +3,7 @@
 import functools
 import os
 import posixpath
+import re
 from collections.abc import Mapping
 from pathlib import Path
 
@@ -17,6 +18,7 @@ from hadsl.syntax.parser import parse
 from hadsl.syntax.spelling import did_you_mean
 
 BLOCKS_PATH = Path(__file__).with_name("blocks.ha")
+_OTHER_FILES = {"sspaceex": "`hadsl import` converts a SpaceEx model", '"witness"': "`hadsl replay` runs a result file"}
 
 
 @functools.cache
@@ -53,8 +55,8 @@ class Sources:
             return self.trees.setdefault(file, _shipped_blocks())
         data = self._read(file, span, limits.SOURCE_BYTES)
         text = decode(data)
-        if "\0" in text or text.lstrip().startswith("<"):
-            hint = "`hadsl import` converts a SpaceEx model" if "sspaceex" in text else "a model is plain text"
+        if "\0" in text or re.match(r'\s*(<|\{\s*")', text):
+            hint = next((hint for mark, hint in _OTHER_FILES.items() if mark in text), "a model is plain text")
             raise Invalid("unreadable-file", f"`{file}` is not a .ha model", span, hint)
         source = self.trees[file] = parse(text, file)
         for error in source.errors:
@@ -69,8 +71,14 @@ class Sources:
     def load(self, span: Span, name: str, variable: str | None = None) -> Array:
         file = file_beside("" if is_setting(span) else span.file, name)
         if (file, variable) not in self._arrays:
+
+            def warn(message: str) -> None:
+                hint = "fill in what is missing, or else remove the gap"
+                self._log.warn("empty-cells", f"`{file}`: {message}", span, hint)
+
             try:
-                self._arrays[file, variable] = read_array(self._read(file, span, limits.DATA_BYTES), file, variable)
+                data = self._read(file, span, limits.DATA_BYTES)
+                self._arrays[file, variable] = read_array(data, file, variable, warn)
             except Invalid as mistake:
                 self._arrays[file, variable] = mistake
         found = self._arrays[file, variable]

@@ -2,7 +2,9 @@
 
 import csv
 import io
+import itertools
 import re
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -19,20 +21,32 @@ _DAMAGED = re.compile(
 )
 _QUANTITY = re.compile(r"(?:about|approx\.?|ca\.?|[~<>≈])? *[+-]?[0-9]*[.,]?[0-9]+ *[^\s0-9]{0,4}", re.I)
 _THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2},[0-9]{3}")
-_DECLARED_SEPARATOR = re.compile(r'"?sep=(.)"?\n')
+_DECLARED_SEPARATOR = re.compile(r'"?sep=(.)"?')
+_COMMENT = re.compile(r"\s*(#(?![A-Z])|%|//|```)")
+
+Warn = Callable[[str], None]
 
 
 class _Row(NamedTuple):
+    """`length` counts the empty cells at the end too, which `cells` leaves out."""
+
     line: int
     cells: list[str]
+    length: int
+
+    @classmethod
+    def of(cls, line: int, cells: list[str]) -> "_Row":
+        filled = max((index + 1 for index, cell in enumerate(cells) if cell), default=0)
+        return cls(line, cells[:filled], len(cells))
 
     def cell(self, index: int) -> str:
         return self.cells[index] if index < len(self.cells) else ""
 
 
-def read_table(text: str, column: str | None) -> Array:
+def read_table(text: str, column: str | None, warn: Warn) -> Array:
     """The matrix under any title and header, or one `column` of it, named as in the header."""
-    rows = _rows(with_plain_characters(text))
+    lines = with_plain_characters(text).split("\n")
+    rows = _rows(lines)
     first = next((index for index, row in enumerate(rows) if _is_data(row, rows[index + 1 : index + 2])), len(rows))
     header, body = rows[first - 1].cells if first else [], rows[first:]
     if not body:
@@ -40,28 +54,38 @@ def read_table(text: str, column: str | None) -> Array:
     width = max(len(row.cells) for row in body)
     # A line with fewer cells than the rows under it is a title.
     header = header if len(header) >= width else []
-    if column is None:
-        return _numbers(body, _columns(header, body))
-    if column not in header:
+    if column is not None and column not in header:
         raise _bad(f"no column is headed `{column}`{did_you_mean(column, header)}")
-    return _numbers(body, [header.index(column)])
+    numbers = _numbers(body, _columns(header, body) if column is None else [header.index(column)])
+    if width == 1 and (gap := _first_gap(body, lines)):
+        warn(f"line {gap} is left out as an empty row, but in a single column it may be a missing number")
+    elif not header and all(row.length > width for row in body):
+        warn(f"column {width + 1} is empty, and is left out")
+    return numbers
 
 
-def _rows(text: str) -> list[_Row]:
-    declared = _DECLARED_SEPARATOR.match(text)
-    lines = [("" if re.match(r"\s*(#(?![A-Z])|%|//|```)", line) else line) for line in text.split("\n")]
+def _first_gap(body: list[_Row], lines: list[str]) -> int | None:
+    """An empty line between two numbers, unless the whole file is double-spaced; or a quoted empty cell anywhere."""
+    if '""' in lines:
+        return lines.index('""') + 1
+    between = [range(above.line + 1, below.line) for above, below in itertools.pairwise(body)]
+    gaps = [[line for line in stretch if not _COMMENT.match(lines[line - 1])] for stretch in between]
+    is_double_spaced = len(gaps) > 1 and all(len(gap) == 1 for gap in gaps)
+    return None if is_double_spaced else next(itertools.chain(*gaps), None)
+
+
+def _rows(lines: list[str]) -> list[_Row]:
+    declared = _DECLARED_SEPARATOR.fullmatch(lines[0])
+    lines = ["" if _COMMENT.match(line) else line for line in lines]
     if declared:
         lines[0] = ""
     separator = declared.group(1) if declared else _separator(lines)
     if separator == " ":
-        found = [_Row(number, line.replace('"', "").split()) for number, line in enumerate(lines, 1)]
+        found = [_Row.of(number, line.replace('"', "").split()) for number, line in enumerate(lines, 1)]
     else:
         reader = csv.reader(io.StringIO("\n".join(lines)), delimiter=separator, skipinitialspace=True)
-        found = [_Row(reader.line_num, [cell.strip() for cell in cells]) for cells in reader]
-    rows = [row for row in found if any(row.cells)]
-    for row in rows:
-        while not row.cells[-1]:
-            row.cells.pop()
+        found = [_Row.of(reader.line_num, [cell.strip() for cell in cells]) for cells in reader]
+    rows = [row for row in found if row.cells]
     if separator == ",":
         _check_for_decimal_commas(rows)
     return rows
@@ -84,7 +108,7 @@ def _separator(lines: list[str]) -> str:
 def _check_for_decimal_commas(rows: list[_Row]) -> None:
     """`1,5` on every line is two columns, or one with decimal commas. A heading or a zero in front tells which."""
     data = [row for row in rows if _NUMBER.fullmatch(row.cells[0])]
-    pairs = [row for row in data if re.fullmatch(r"-?[0-9]+,[0-9]+", ",".join(row.cells))]
+    pairs = [row for row in data if row.length == 2 and re.fullmatch(r"-?[0-9]+,[0-9]+", ",".join(row.cells))]
     if not pairs or any(
         len(row.cells) > 1 or not row.cells[0].lstrip("-").isdigit() for row in data if row not in pairs
     ):
@@ -118,6 +142,8 @@ def _columns(header: list[str], body: list[_Row]) -> list[int]:
     width = max(len(row.cells) for row in body)
     # One more heading than numbers is a column left empty; a title with commas in it says nothing of the width.
     width += len(header) == width + 1 and width > 1
+    # So is any heading over cells that are there, but empty.
+    width = max(width, min(len(header), *(row.length for row in body)))
     kept: list[int] = []
     for index in range(width):
         cells = [row.cell(index) for row in body]

@@ -1,6 +1,7 @@
 """The gate through which nonlinear terms come back from SymPy, which rewrites whatever it builds."""
 
 import math
+import sys
 
 import sympy
 
@@ -16,6 +17,8 @@ SMOOTH = {
 _SWITCHING = (switching.Abs, switching.Sign, switching.Min, switching.Max, switching.Branch, switching.Lookup)
 _ALLOWED = frozenset((sympy.Add, sympy.Mul, sympy.Pow, sympy.Tuple, *SMOOTH.values(), *_SWITCHING))
 _STEPS_PER_NODE = 20
+_STEPS_PER_LEVEL = 30
+_FRAMES_PER_LEVEL = 15
 
 
 def not_a_number() -> Invalid:
@@ -66,8 +69,15 @@ class Terms:
         if size > limits.TERM_SIZE:
             message = f"with every `let` written out, this has more than {limits.TERM_SIZE:,} operations"
             raise over_limit(message)
+        if depth > limits.TERM_DEPTH:
+            message = f"with every `let` written out, this nests more than {limits.TERM_DEPTH:,} deep"
+            raise over_limit(message, hint="put a state in the chain, such as a fast lag")
         if depth > limits.NESTING:
-            raise over_limit(f"with every `let` written out, this nests more than {limits.NESTING} deep")
+            # Every later stage walks the term by recursion too, so the room is never taken back.
+            sys.setrecursionlimit(max(sys.getrecursionlimit(), _FRAMES_PER_LEVEL * limits.TERM_DEPTH))
+            if node.is_Pow or node.func in SMOOTH.values():
+                # SymPy asks about the sign of such an argument, and walks all the way down to answer.
+                self._budget.spend(_STEPS_PER_LEVEL * (depth - limits.NESTING))
         if node.is_Pow and node.exp.is_Number and abs(node.exp) > limits.EXPONENT:
             raise over_limit(f"a variable is raised to a power beyond ±{limits.EXPONENT:,}")
         self._measures[node] = (size, depth)

@@ -67,6 +67,8 @@ def test_one_row_or_column_is_a_vector(build, name, data, variable):
         ("a.csv", "1.5,oops\n3,4", "bad-data", "line 1, column 2: `oops`"),
         ("a.csv", "1.5 m\n3", "bad-data", "line 1"),
         ("a.csv", "1,,3\n4,5,6", "bad-data", "line 1, column 2: the cell is empty"),
+        ("a.csv", "a,b\n1.5,\n3,", "bad-data", "line 2, column 2: the cell is empty"),
+        ("a.csv", "a,b,c,d\n1,2,,\n3,4,,", "bad-data", "line 2, column 3: the cell is empty"),
         ("a.csv", "1.5,2\n3", "bad-data", "line 2 has 1 cell"),
         ("a.csv", "a,b", "bad-data", "no row of numbers"),
         ("a.csv", "gain\n1,5\n2,25", "ambiguous-data", "`1,5` on line 2"),
@@ -104,7 +106,7 @@ def test_matrix_market_agrees_with_scipy(symmetry, form):
     square = np.random.default_rng(0).integers(-2, 3, (4, 4)) / 4
     matrix = {"general": square[:3], "symmetric": square + square.T, "skew-symmetric": square - square.T}[symmetry]
     data = saved(scipy.io.mmwrite, form(matrix), symmetry=symmetry)
-    assert np.array_equal(read_array(data, "a.mtx", None), matrix)
+    assert np.array_equal(read_array(data, "a.mtx", None, pytest.fail), matrix)
 
 
 @pytest.mark.parametrize("name", ["a.npy", "dense.mat", "dense.mtx", "sparse.mtx"])
@@ -115,7 +117,26 @@ def test_damage_never_crashes_the_process(name):
         data = bytearray(FILES[name])
         data[-rng.randrange(1, 80) % len(data)] = rng.choice([0, 57, rng.randrange(256)])
         try:
-            assert np.isfinite(read_array(bytes(data), name, None)).all()
+            assert np.isfinite(read_array(bytes(data), name, None, pytest.fail)).all()
         except Invalid:
             refused += 1
     assert refused > 10
+
+
+@pytest.mark.parametrize(
+    ("data", "words"),
+    [
+        ("1\n\n2\n3\n", "line 2"),
+        ('gain\n1\n2\n""\n3\n', "line 4"),
+        ('gain\n""\n1\n2\n3\n', "line 2"),
+        ("1,2,3,\n", "column 4"),
+        ("\ngain\n\n1\n# remark\n2\n3\n\n\n", None),
+        ("1\r\r\n2\r\r\n3\r\r\n", None),
+        ("a,b,c,\n1,2,3,\n", None),
+    ],
+)
+def test_a_gap_that_may_be_a_missing_number_gets_a_warning(build, data, words):
+    system = build(MODEL.format('"a.csv"'), files={"a.csv": data})
+    assert system.constants["A"].tolist() == [1, 2, 3]
+    said = [found.message for found in system.warnings if found.code == "empty-cells"]
+    assert [words in message for message in said] == [True] * bool(words)

@@ -40,7 +40,7 @@ def test_a_long_algebraic_loop_is_found(refusal):
 
 RUNAWAYS = {
     "shared subexpressions": "let a[0] = x\nfor k in 1..200 { let a[k] = sin(a[k - 1]) + cos(a[k - 1]) }",
-    "deep terms": "let a[0] = x\nfor k in 1..200 { let a[k] = 1 / (1 + a[k - 1]) }",
+    "deep terms": "let a[0] = x\nfor k in 1..600 { let a[k] = abs(1 - a[k - 1]) }",
     "shared conditions": "let a[0] = x > 0\nfor k in 1..200 { let a[k] = a[k - 1] or a[k - 1] }",
     "powers": "let a[0] = x + 1\nfor k in 1..200 { let a[k] = a[k - 1]^2 }",
     "deep text": "let a = " + "-" * 2000 + "x",
@@ -64,6 +64,20 @@ def test_the_deepest_text_allowed_compiles(build):
     depth = limits.NESTING - 3
     assert build(STILL + "let a = " + "sin(" * depth + "x" + ")" * depth).outputs
     assert build(STILL + "if true {" * depth + "let a = 1" + "}" * depth).outputs
+
+
+def test_a_long_chain_without_states_runs(simulator):
+    chain = "let _a[0] = time\nfor k in 1..120 { let _a[k] = min(_a[k - 1] + 0.001, 9) }\n"
+    run = simulator(chain + "state x\nx' = _a[120]\ninitial { x = 0 }\nhorizon 1").simulate({})
+    assert run.final["x"] == pytest.approx(0.62)
+
+
+def test_long_rows_of_numbers_read_as_short_ones_do(build, refusal):
+    row = ["-1.5e-3", "+2", ".5", "4."] * 10
+    text = "const A = [[" + ",\n ".join(row) + ",], [" + ", ".join([*row[:-1], "2 * 2"]) + "]]"
+    assert build(STILL + text).constants["A"].tolist() == [list(map(float, row))] * 2
+    assert refusal(STILL + text + " + oops").span.line == STILL.count("\n") + len(row)
+    assert refusal(STILL + text.replace("+2", "1e999", 1)).code == "not-finite"
 
 
 def test_errors_stop_at_the_limit(build):
