@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -79,6 +79,12 @@ def load_edited(
         message = f"the search ran with the settings {shown}, which override the model here too"
         findings.append(Diagnostic("note", "stored-settings", message))
     return model
+
+
+def load_stored(stored: ResultFile, settings: Mapping[str, str], horizon: float | None) -> Model:
+    """Compile the stored model, with `settings` and `horizon` over the stored ones."""
+    origin = stored.origin
+    return rebuild(replace(origin, settings={**origin.settings, **settings}, horizon=horizon or origin.horizon))
 
 
 def replay_stored(stored: ResultFile, spec: str | None, edited: Model | None, findings: list[Diagnostic]) -> Replay:

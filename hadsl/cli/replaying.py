@@ -3,13 +3,12 @@
 from pathlib import Path
 
 from hadsl.api.model import subject_of
-from hadsl.api.replaying import Replayed, load_edited, replay_stored
+from hadsl.api.replaying import Replayed, load_edited, load_stored, replay_stored
 from hadsl.cli import loading
 from hadsl.cli.output import Exit, Output
 from hadsl.cli.simulating import show_run
 from hadsl.cli.writing import Files
 from hadsl.report import result_file
-from hadsl.report.files import refusal
 from hadsl.report.summary import most_telling
 from hadsl.report.text import number
 from hadsl.syntax.diagnostics import Diagnostic
@@ -24,15 +23,15 @@ def replay(
     horizon: float | None,
     files: Files,
 ) -> Exit:
-    if edited is None and (settings or horizon):
-        raise refusal("usage", "--set and --horizon apply to the model that --model names", "add --model FILE.ha")
     loading.announce_compiling()
     stored = result_file.read(path)
+    findings: list[Diagnostic] = []
     if edited is None:
         # Even a diagnostic must not quote a file on this disk that the result file names.
         output.origin = stored.origin
-    findings: list[Diagnostic] = []
-    model = load_edited(stored, edited, settings, horizon, findings) if edited else None
+        model = load_stored(stored, settings, horizon) if settings or horizon else None
+    else:
+        model = load_edited(stored, edited, settings, horizon, findings)
     outcome = replay_stored(stored, spec, model, findings)
     output.origin = subject_of(outcome.model).origin
     files.verify(outcome.model, keep=[path])
@@ -43,7 +42,7 @@ def replay(
     output.fields.update(spec=shown.spec, falsified=outcome.falsified, replayed=list(map(_document, outcome.results)))
     output.say()
     for result in outcome.results:
-        output.say(*_verdict(result, edited is not None, result is shown and len(outcome.results) > 1))
+        output.say(*_verdict(result, model is not None, result is shown and len(outcome.results) > 1))
     files.write_run(output, outcome.model, shown.simulation, shown.spec)
     return Exit.FOUND if outcome.falsified else Exit.DONE
 

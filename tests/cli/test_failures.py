@@ -24,7 +24,6 @@ BAD_LINES = {
     "simulate .": "unreadable-file",
     "replay missing.json": "unreadable-file",
     "replay ball.ha": "not-a-result",
-    "replay missing.json --set c=1": "usage",
     "import model.xml": "usage",
     "lsp": "usage",
 }

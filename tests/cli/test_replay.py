@@ -35,6 +35,19 @@ def test_replay_does_not_overwrite_its_file(hadsl, stored):
     assert hadsl("replay", "result.json", "--csv", "result.json", "--json").errors == ["output-clash"]
 
 
+def test_settings_change_the_stored_model(hadsl, stored):
+    Path("model.ha").unlink()
+    answer = hadsl("replay", "result.json", "--set", "limit=4")
+    assert answer.code == 0
+    assert "high is no counterexample: robustness 1, was -0.5" in answer.out
+    assert hadsl("replay", "result.json", "--horizon", 0.5, "--json").json["time"] == 0.5
+
+
+def test_a_result_file_is_not_taken_for_a_model(hadsl, stored):
+    [error] = hadsl("simulate", "result.json", "--json").json["diagnostics"]
+    assert "hadsl replay" in error["hint"]
+
+
 def test_an_edited_model_gets_the_stored_values_and_settings(hadsl, stored, write_model):
     assert hadsl("replay", "result.json", "--model", "model.ha").code == 1
     assert hadsl("replay", "result.json", "--model", "model.ha", "--set", "limit=4").code == 0
