@@ -74,6 +74,9 @@ def draw(
     few = len(shown) <= _FEW_BOXES
     places = layout.arrange(names, statements)
     room = np.clip(_PAGE / (np.ptp(places, axis=0) + 1) - 2 * half, *_ROOM_BETWEEN)
+    if few:
+        widest = max((len(_label(texts, [1])) for texts in statements.values()), default=0)
+        room[0] = max(room[0], _CHARACTER_WIDTH * (widest + 1))
     centres = places * (2 * half + room)
 
     first_visit = {place: step for step, place in reversed(list(enumerate(path)))}

@@ -66,6 +66,8 @@ def _add_signals(figure: Picture, area: SubplotSpec, scene: Scene, panels: list[
     for axes, panel in zip(rows[len(bands) :], panels, strict=True):
         signals.draw(axes, scene, *panel)
     rows[-1].set_xlabel("time")
+    # Labels such as 0.00025 would run into one another.
+    rows[-1].ticklabel_format(axis="x", scilimits=(-3, 5))
     figure.align_ylabels(rows)
 
 

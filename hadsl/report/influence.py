@@ -57,6 +57,15 @@ def influences(simulator: Simulator, spec: str, values: Values) -> list[Influenc
     return sorted(found, key=lambda influence: -influence.weight)
 
 
+def inputs_in_time_order(ranked: list[Influence]) -> list[Influence]:
+    """Each input's values together, where the weightiest of them stood, so that they read as a signal."""
+    groups: dict[str, dict[int, Influence]] = {}
+    for value in ranked:
+        name, _, index = value.label.rpartition("[") if value.times else (value.label, "", "0")
+        groups.setdefault(name, {})[int(index.rstrip("]"))] = value
+    return [group[index] for group in groups.values() for index in sorted(group)]
+
+
 def _slopes(gradient: Floats | None, ranges: Floats) -> list[float | None]:
     """All None unless the gradient tells the values apart. What is only rounding becomes 0."""
     if gradient is None or not gradient.any():

@@ -21,6 +21,9 @@ def arrange(names: Sequence[str], links: Collection[tuple[int, int]]) -> Floats:
     if len(names) > 4 and len(links) > len(names) ** 2 / 3:
         return _ring(len(names))
     points = _by_stress(len(names), links)
+    if np.ptp(points[:, 1]) < 0.5:
+        # A chain straightens only slowly.
+        points[:, 1] = 0
     gaps = _distances(points) + np.eye(len(names))
     if gaps.min() < 0.5 or np.ptp(points[:, 0]) > _LONGEST_ROW:
         return _rows(len(names))

@@ -13,6 +13,7 @@ from hadsl.runtime.blueprint import Blueprint, entry_names
 
 _MOST_PANELS = 24
 _DEFAULT_PANELS = 6
+_FEW_RESETS = 20
 # A vector of at most this many entries gets a panel for each; a longer one shares a panel.
 _SHORT_VECTOR = 4
 _NAME = re.compile(r"[^\W\d]\w*(?:\[[\d,]+\])?(?:\.[^\W\d]\w*(?:\[[\d,]+\])?)*")
@@ -64,6 +65,7 @@ def default_signals(scene: Scene) -> list[str]:
     owners = {name.rpartition(".")[0] for name in named}
     others = sorted(blueprint.states, key=lambda state: state.name.rpartition(".")[0] not in owners)
     moving = [state.name for state in others if any(_moves(columns[column]) for column in known[state.name])]
+    moving = [name for name in moving if not _is_clock(scene, known[name][0])] or moving
     inputs = list(blueprint.inputs[:2])
     names = [*named, *(moving or [state.name for state in blueprint.states])]
     panels = [part for name in names for part in (known[name] if len(known[name]) <= _SHORT_VECTOR else [name])]
@@ -77,7 +79,7 @@ def default_phase(scene: Scene) -> list[str] | None:
     named, columns = named_by_spec(scene), scene.columns
     owners = {name.rpartition(".")[0] for name in named}
     first = [column for name in named for column in known[name]]
-    rest = sorted(states, key=lambda column: column.rpartition(".")[0] not in owners)
+    rest = sorted(states, key=lambda column: (_is_clock(scene, column), column.rpartition(".")[0] not in owners))
     moving: list[str] = []
     for column in dict.fromkeys([*first, *rest]):
         # An output may be a state under another name.
@@ -86,6 +88,15 @@ def default_phase(scene: Scene) -> list[str] | None:
         if len(moving) == 2:
             return sorted(moving, key=lambda name: states.index(name) if name in states else -1)
     return None
+
+
+def _is_clock(scene: Scene, column: str) -> bool:
+    """Whether a state only counts the time between its many resets, which would draw as a solid block."""
+    steps, rises = np.diff(scene.trace.time), np.diff(scene.columns[column])
+    flowing, slack = steps > 0, 1e-9 * scene.run.time
+    return int(np.count_nonzero(rises[~flowing])) > _FEW_RESETS and np.allclose(
+        rises[flowing], steps[flowing], atol=slack
+    )
 
 
 def _moves(samples: Floats) -> bool:

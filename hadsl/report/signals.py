@@ -9,6 +9,7 @@ from matplotlib.collections import LineCollection
 
 from hadsl.report import canvas, route, selection
 from hadsl.report.scene import Scene
+from hadsl.report.text import shorten
 from hadsl.runtime.arrays import Floats
 
 _MOST_JUMP_LINES = 60
@@ -85,7 +86,7 @@ def _root(signal: Floats, gap: Floats) -> float | None:
 
 
 def draw_locations(axes: Axes, scene: Scene, index: int) -> None:
-    """A band with one automaton's stays, each named if there is room."""
+    """A band with one automaton's stays, each named if there is room, and else in the legend."""
     end = scene.run.time or scene.blueprint.horizon
     jumps = [jump for jump in scene.run.jumps if jump.edge.automaton == index]
     names = route.visits(scene.blueprint, index, jumps)
@@ -103,10 +104,14 @@ def draw_locations(axes: Axes, scene: Scene, index: int) -> None:
         edgecolor="white",
         linewidth=0.4 * (len(stays) <= _MOST_JUMP_LINES),
     )
+    unnamed = dict.fromkeys(names[stay] for stay in stays)
     for stay in stays:
         labels = (names[stay], names[stay][names[stay].find("[") :] if "[" in names[stay] else names[stay])
         if label := next((text for text in labels if len(text) < _CHARACTERS_ACROSS * widths[stay] / end), None):
             axes.text(times[stay] + widths[stay] / 2, 0.45, label, ha="center", va="center", fontsize=7.5)
+            unnamed.pop(names[stay], None)
+    for name in unnamed if len(colours) <= palette.N else ():
+        axes.fill([], [], color=colours[name], label=f"at {shorten(name, 24)}")
     axes.set(xlim=(0, end), ylim=(0, 1), yticks=[])
     axes.set_ylabel(scene.blueprint.automata[index].name or "location", rotation=0, ha="right", va="center")
     axes.spines[:].set_visible(False)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Protocol, TypeVar
 
 from hadsl.report import route
-from hadsl.report.influence import Influence, influences
+from hadsl.report.influence import Influence, influences, inputs_in_time_order
 from hadsl.report.subject import Subject
 from hadsl.report.text import command_line, duration, exact, number, shorten
 from hadsl.runtime.blueprint import Blueprint, Requirement, Unsafe
@@ -69,10 +69,12 @@ class Summary:
         shown = self.influences
         if len(shown) > _MOST_VALUES + 2:
             shown = [value for value in shown[:_MOST_VALUES] if value.slope != 0]
+        hidden = self.influences[len(shown) :]
+        shown = inputs_in_time_order(shown)
         settings = [f"{value.label} = {number(value.tidy)}" for value in shown]
         width = max(map(len, settings), default=0) + 2
         lines = [setting.ljust(width) + value.where for setting, value in zip(settings, shown, strict=True)]
-        if hidden := self.influences[len(shown) :]:
+        if hidden:
             reasons: dict[float | None, str] = {
                 None: "lie no farther from their centres",
                 0: "have no effect near this point",
@@ -95,6 +97,8 @@ def score_lines(score: Score, spec: Unsafe | Requirement) -> list[str]:
     by_location = isinstance(spec, Requirement) and spec.discrete and score.robustness == -1
     if score.margin is None or score.robustness == 0 or by_location:
         return [line]
+    if number(abs(score.margin)) == number(abs(score.robustness)):
+        return [f"{line}, in the condition's own units"]
     side = "past" if score.falsified else "short of"
     return [f"{line} ({number(abs(score.margin))} {side} the limit, in the condition's own units)"]
 

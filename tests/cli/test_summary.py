@@ -95,3 +95,9 @@ def test_a_long_search_shows_progress_on_standard_error(hadsl, monkeypatch, term
     assert "trajectories, best" in answer.err
     assert ("\x1b" in answer.err) == terminal
     assert len(answer.json["results"][0]["runs"]) == 2
+
+
+def test_an_input_reads_in_order_of_time(hadsl, write_model):
+    write_model("input u in [0, 1] hold 3\nstate x\nx' = time * u\ninitial { x = 0 }\nhorizon 3\nunsafe far: x >= 9")
+    lines = hadsl("falsify", "model.ha", "--budget", 5).out.splitlines()
+    assert [line.split("u[")[1][0] for line in lines if "from time" in line] == ["0", "1", "2"]

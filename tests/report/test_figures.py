@@ -121,3 +121,19 @@ def test_the_progress_of_a_search_ends_at_each_runs_result(circle):
     (result,) = circle.falsify("ball", method="uniform", budget=20, runs=2).results
     ends = finite(labelled(circle.plot_search(result).axes[0], "end of a run")).T.tolist()
     assert ends == [[run.trajectories, run.robustness] for run in result.runs]
+
+
+def test_fast_switching_leaves_the_clock_out_and_names_the_locations_in_the_legend(write_model):
+    model = hadsl.load(
+        write_model("""
+        state clock, v
+        clock' = 1
+        location on { v' = 1000 * (1 - v); when clock >= 1e-5 goto off { clock := 0 } }
+        location off { v' = -1000 * v; when clock >= 1e-5 goto on { clock := 0 } }
+        initial on { clock = 0; v = 0 }
+        horizon 1e-3
+        """)
+    )
+    figure = model.plot(model.simulate(), phase=False)
+    assert [axes.get_ylabel() for axes in figure.axes] == ["location", "v"]
+    assert {"at on", "at off"} <= {text.get_text() for text in figure.legends[0].get_texts()}
