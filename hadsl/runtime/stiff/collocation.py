@@ -15,7 +15,7 @@ from hadsl.runtime.stiff.fitting import DEGREE, Fitter
 # Given the stages' states, (stages, variables), their rates.
 Rates = Callable[[Floats], Floats]
 
-NODES = (np.sort(legendre.legroots([0] * (DEGREE - 1) + [-1, 1])) + 1) / 2
+NODES = (np.sort(legendre.legroots([0] * (DEGREE - 1) + [-1, 1]).real) + 1) / 2
 NODES[-1] = 1.0
 FITTER = Fitter(np.append(0.0, NODES))
 
