@@ -34,10 +34,6 @@ def format_scalar(scalar: Scalar, digits: int = 12) -> str:
     return _Printer(digits).scalar(scalar).text
 
 
-def format_term(term: sympy.Expr, digits: int = 12) -> str:
-    return _Printer(digits).term(term).text
-
-
 def format_condition(formula: Formula, automata: Sequence[Automaton] = (), digits: int = 12) -> str:
     """A condition or a temporal formula. `automata` is needed to name locations."""
     return _Printer(digits, automata).formula(formula).text
