@@ -11,7 +11,7 @@ from hadsl.analysis.endings import early_endings
 from hadsl.analysis.explanation import explanation_of
 from hadsl.analysis.findings import CheckReport
 from hadsl.analysis.forks import probe_forks
-from hadsl.analysis.judgement import Judgement, counted, grouped, listed
+from hadsl.analysis.judgement import Judgement, grouped, listed
 from hadsl.analysis.motion import Motion
 from hadsl.analysis.reachability import judge_reachability
 from hadsl.analysis.runs import Simulator
@@ -22,6 +22,7 @@ from hadsl.analysis.transversality import judge_transversality
 from hadsl.analysis.trials import Invocation, Trials
 from hadsl.model.system import System
 from hadsl.syntax.diagnostics import Diagnostic
+from hadsl.syntax.spelling import counted
 
 _MOST_FINDINGS_OF_A_KIND = 5
 _SEVERITIES = ("error", "warning", "note")

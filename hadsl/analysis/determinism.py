@@ -7,7 +7,7 @@ from itertools import combinations
 from hadsl.analysis.algebra import comparisons
 from hadsl.analysis.effort import cost_of_derivative
 from hadsl.analysis.entries import can_happen
-from hadsl.analysis.judgement import Judgement, counted, family, grouped, within
+from hadsl.analysis.judgement import Judgement, family, grouped, within
 from hadsl.analysis.motion import Motion
 from hadsl.analysis.scope import Place
 from hadsl.analysis.solver import EMPTY, UNDECIDED, Answer, Solver
@@ -15,6 +15,7 @@ from hadsl.analysis.trials import Trial, Trials
 from hadsl.model.logic import FALSE, AllOf, AnyOf, Condition
 from hadsl.model.system import Edge
 from hadsl.syntax.diagnostics import Diagnostic
+from hadsl.syntax.spelling import counted
 
 _HINT = (
     "The edge that comes first in the file wins. Nearby runs can then take different edges, so robustness may leap and "

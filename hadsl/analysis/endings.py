@@ -3,9 +3,10 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from hadsl.analysis.judgement import counted, grouped
+from hadsl.analysis.judgement import grouped
 from hadsl.analysis.trials import Trials
 from hadsl.syntax.diagnostics import Diagnostic
+from hadsl.syntax.spelling import counted
 
 _EFFECT = "Nothing after that counts, so RED descends on part of a run and no search sees what would follow."
 

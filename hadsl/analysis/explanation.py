@@ -8,7 +8,7 @@ from hadsl.analysis.algebra import ONE, ZERO, comparisons, scaled, substituted, 
 from hadsl.analysis.derivatives import gradient, lie_derivative, reset_jacobian
 from hadsl.analysis.effort import THOROUGH, Effort, cost_of_derivative, size_of
 from hadsl.analysis.findings import Section
-from hadsl.analysis.judgement import counted, family, grouped, listed, shortened, text_of, upright, within
+from hadsl.analysis.judgement import family, grouped, listed, shortened, text_of, upright, within
 from hadsl.analysis.motion import Motion
 from hadsl.analysis.saltation import Flows, Rows, saltation_rows
 from hadsl.analysis.scope import Place
@@ -17,6 +17,7 @@ from hadsl.analysis.transversality import surfaces_of
 from hadsl.model.algebra import of_symbol
 from hadsl.model.scalar import Scalar
 from hadsl.model.system import Edge
+from hadsl.syntax.spelling import counted
 
 _LARGEST_TABLE = 8
 _WIDEST_LINE = 100

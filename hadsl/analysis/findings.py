@@ -8,16 +8,6 @@ from hadsl.syntax.diagnostics import Diagnostic, Span
 
 Verdict = Literal["holds", "violated", "unknown"]
 
-ASSUMPTIONS = (
-    "affine",
-    "deterministic",
-    "stable",
-    "smooth_resets",
-    "transversal",
-    "convex_sets",
-    "reaches_unsafe_location",
-)
-
 
 @dataclass(frozen=True, slots=True)
 class Section:
@@ -29,7 +19,7 @@ class Section:
 
 @dataclass(frozen=True, slots=True)
 class CheckReport:
-    """`assumptions` and `reasons` (one line each) have the keys of `ASSUMPTIONS`, in that order.
+    """`assumptions` and `reasons` (one line each) have a key for each of the seven assumptions.
 
     `diagnostics` are about the model's behaviour, errors first. `runs` counts the trajectories that back them.
     `explanation` is empty unless it was asked for.

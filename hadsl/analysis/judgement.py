@@ -11,7 +11,9 @@ from hadsl.analysis.findings import Verdict
 from hadsl.analysis.scope import Place
 from hadsl.model.printing import format_scalar
 from hadsl.model.scalar import Scalar
+from hadsl.syntax import spelling
 from hadsl.syntax.diagnostics import Diagnostic
+from hadsl.syntax.spelling import counted as counted
 
 _Item = TypeVar("_Item")
 _LONGEST_EXPRESSION = 70
@@ -37,15 +39,9 @@ def family(place: Place) -> Hashable:
     return place.location.span
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
-
-
 def listed(names: Sequence[str], most: int = 3) -> str:
-    quoted = [f"`{name}`" for name in names[:most]]
-    if len(names) > most:
-        quoted.append(f"{len(names) - most:,} more")
-    return quoted[0] if len(quoted) == 1 else f"{', '.join(quoted[:-1])} and {quoted[-1]}"
+    """Findings name few, to stay on a line or two."""
+    return spelling.listed(names, most=most)
 
 
 def within(places: Iterable[Place]) -> str:

@@ -5,13 +5,14 @@ import math
 
 import numpy as np
 
-from hadsl.analysis.judgement import Judgement, counted, listed
+from hadsl.analysis.judgement import Judgement, listed
 from hadsl.analysis.motion import Motion
 from hadsl.analysis.runs import Evaluation, Floats, Objective
 from hadsl.analysis.scope import Scope
 from hadsl.analysis.trials import Trial, Trials, points_in
 from hadsl.model.system import Unsafe
 from hadsl.syntax.diagnostics import Diagnostic
+from hadsl.syntax.spelling import counted
 
 _SAMPLES_PER_DESCENT = 30
 _MOST_DESCENTS = 40

@@ -7,7 +7,7 @@ from typing import Literal
 from hadsl.analysis.algebra import ZERO, comparisons, difference, scaled
 from hadsl.analysis.crossings import Crossing, slowest_crossings
 from hadsl.analysis.effort import cost_of_derivative
-from hadsl.analysis.judgement import Judgement, counted, family, grouped, quoted, surface_text, upright, within
+from hadsl.analysis.judgement import Judgement, family, grouped, quoted, surface_text, upright, within
 from hadsl.analysis.motion import Motion
 from hadsl.analysis.normal_form import negation
 from hadsl.analysis.runs import EdgeId
@@ -18,6 +18,7 @@ from hadsl.analysis.trials import Trials
 from hadsl.model.logic import TRUE, AllOf, AnyOf, Compare, Condition
 from hadsl.model.scalar import Scalar
 from hadsl.syntax.diagnostics import Diagnostic, Span
+from hadsl.syntax.spelling import counted
 
 _EFFECT = (
     "Near such a run the jump time has no derivative, so RED's steps shrink to nothing there and sampling takes over."

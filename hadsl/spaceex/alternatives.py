@@ -3,7 +3,7 @@
 import itertools
 from dataclasses import dataclass, field
 
-from hadsl.spaceex.automata import Automaton, Location
+from hadsl.spaceex.automata import Automaton
 from hadsl.spaceex.findings import Findings, Origin, refusal
 from hadsl.spaceex.geometry import Range, may_hold
 from hadsl.spaceex.initial_set import InitialSet, initial_set
@@ -13,7 +13,6 @@ from hadsl.spaceex.rewriting import substitute, variables
 from hadsl.spaceex.terms import (
     FALSE,
     TRUE,
-    AllOf,
     AnyOf,
     At,
     Compare,
@@ -48,13 +47,6 @@ class Initially:
     locations: Locations = field(default_factory=dict)
     params: list[Variable] = field(default_factory=list)
     picks: list[tuple[Condition, Locations]] = field(default_factory=list)
-
-
-def is_satisfied(condition: Condition, location: Location) -> bool:
-    """For a condition on locations alone."""
-    if isinstance(condition, AllOf | AnyOf):
-        return (all if isinstance(condition, AllOf) else any)(is_satisfied(part, location) for part in condition.parts)
-    return isinstance(condition, At) and location.satisfies(condition)
 
 
 def split_initially(condition: Condition, origin: Origin, automata: list[Automaton], findings: Findings) -> Initially:
@@ -99,7 +91,7 @@ def _conjunction(
         if (place := _only_place(part)) is None:
             result.parts.append(part)
         else:
-            names = {location.name for location in by_place[place].locations if is_satisfied(part, location)}
+            names = {location.name for location in by_place[place].locations if location.satisfies(part)}
             result.locations[place] = names & result.locations.get(place, names)
     return result
 

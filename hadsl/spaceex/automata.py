@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field, replace
 
 from hadsl.spaceex.findings import Origin
-from hadsl.spaceex.terms import At, Compare, Condition, Place, Term, Variable
+from hadsl.spaceex.terms import AllOf, AnyOf, At, Compare, Condition, Place, Term, Variable
 
 
 @dataclass(eq=False, slots=True)
@@ -29,8 +29,13 @@ class Location:
     flows: dict[Variable, Term] = field(default_factory=dict)
     outputs: dict[Variable, Term] = field(default_factory=dict)
 
-    def satisfies(self, at: At) -> bool:
-        return at.instance in self.members and (self.members[at.instance] == at.location) != at.negated
+    def satisfies(self, condition: Condition) -> bool:
+        """For a condition on locations alone."""
+        if isinstance(condition, AllOf | AnyOf):
+            return (all if isinstance(condition, AllOf) else any)(map(self.satisfies, condition.parts))
+        if not isinstance(condition, At) or condition.instance not in self.members:
+            return False
+        return (self.members[condition.instance] == condition.location) != condition.negated
 
 
 @dataclass(eq=False)

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 
-from hadsl.spaceex.alternatives import is_satisfied
 from hadsl.spaceex.automata import Automaton, Location
 from hadsl.spaceex.body import Body
 from hadsl.spaceex.draft import Draft, Jumps
@@ -154,7 +153,7 @@ class _Writer:
         for part in conjuncts(self.layout.forbidden):
             automaton = self._only_automaton(part)
             here = (
-                [each for each in watched.get(automaton, automaton.locations) if is_satisfied(part, each)]
+                [each for each in watched.get(automaton, automaton.locations) if each.satisfies(part)]
                 if automaton
                 else []
             )
