@@ -98,11 +98,11 @@ class Arrays:
             return constant(numeric(*operands))
         return packed(list(map(symbolic, *(scalars(operand, shape) for operand in operands))), shape)
 
-    def add(self, signs: Sequence[int], terms: Sequence[Array]) -> Array:
+    def add(self, weights: Sequence[float], terms: Sequence[Array]) -> Array:
         self.algebra.budget.spend(len(terms) * max(term.size for term in terms) / _ENTRIES_PER_STEP)
         return self.entrywise(
-            lambda *values: sum(value if sign > 0 else -value for sign, value in zip(signs, values, strict=True)),
-            lambda *entries: self.algebra.combine(zip(signs, entries, strict=True)),
+            lambda *values: sum(weight * value for weight, value in zip(weights, values, strict=True)),
+            lambda *entries: self.algebra.combine(zip(weights, entries, strict=True)),
             *terms,
         )
 

@@ -49,7 +49,7 @@ class Evaluator:
             tree.Index: self._index,
             tree.Call: lambda node, scope: call(self, node, scope),
             tree.Vector: lambda node, scope: self.arrays.stack(self.each(self.array, node.entries, scope)),
-            tree.Sum: lambda node, scope: self.arrays.add(node.signs, self.each(self.array, node.terms, scope)),
+            tree.Sum: self._sum,
             tree.Product: self._product,
             tree.Power: lambda node, scope: self.arrays.power(
                 *self.each(self.array, (node.base, node.exponent), scope)
@@ -239,6 +239,15 @@ class Evaluator:
         if len(arrays) < len(values):
             raise wrong_kind("a number", next(value for value in values if not isinstance(value, np.ndarray)))
         return self.arrays.stack(arrays)
+
+    def _sum(self, node: tree.Sum, scope: Scope) -> Array:
+        """The number of a term such as `2.5 * x` joins its sign, so that a long sum needs no products."""
+        weights, terms = list[float](node.signs), list(node.terms)
+        for index, term in enumerate(terms):
+            match term:
+                case tree.Product(operators=("*",), factors=(tree.Number(value=weight), tree.Name() as name)):
+                    weights[index], terms[index] = weights[index] * weight, name
+        return self.arrays.add(weights, self.each(self.array, terms, scope))
 
     def _product(self, node: tree.Product, scope: Scope) -> Array:
         operations = {"*": self.arrays.multiply, "/": self.arrays.divide, "@": self.arrays.matrix_product}

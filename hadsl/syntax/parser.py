@@ -20,6 +20,10 @@ from hadsl.syntax.mistakes import foreign_comment, intended_statement, syntax_er
 from hadsl.syntax.placement import check_depth, check_placement
 from hadsl.syntax.tokens import CONTEXTUAL_WORDS, OPERATORS, Token, terminal_for
 
+_BUILDER = TreeBuilder()
+_SIGNS = ("PLUS", "MINUS")
+_PLAIN_TERM = ["NUMBER", "STAR", "NAME"]
+
 
 @collector_paused()
 def parse(text: str, file: str) -> tree.Source:
@@ -77,7 +81,7 @@ def _grammar() -> lark.Lark:
         start=["source", "setting"],
         keep_all_tokens=True,
         postlex=_KeepForeignText(),
-        transformer=TreeBuilder(),
+        transformer=_BUILDER,
     )
 
 
@@ -124,7 +128,7 @@ class _Reader:
         while position < len(self._tokens):
             try:
                 self._feed(position)
-                position += 1
+                position += 1 + self._take_plain_term(position + 1)
             except lark.UnexpectedToken:
                 first = self._starts[-1]
                 end = self._end_of_head(position)
@@ -152,6 +156,18 @@ class _Reader:
             self._starts.append(position + 1)
         elif token.type == "RBRACE":
             self._starts.pop()
+
+    def _take_plain_term(self, position: int) -> int:
+        """Push the `2.5 * x` of a long sum as one product, which saves a dozen steps. Says how many tokens it took."""
+        if self._tokens[position - 1].type not in _SIGNS:
+            return 0
+        ahead = self._tokens[position : position + 4]
+        goto = self._actions[self._state.position].get("product")
+        if not goto or [token.type for token in ahead[:3]] != _PLAIN_TERM or ahead[3].type not in _SIGNS:
+            return 0
+        self._state.state_stack.append(goto[1])
+        self._state.value_stack.append(_BUILDER.product([_BUILDER.number(ahead), ahead[1], _BUILDER.name(ahead[2:])]))
+        return 3
 
     def _end_of_head(self, position: int) -> int:
         """Where the statement ends, or its block begins. A line that ends in an operator was meant to go on."""

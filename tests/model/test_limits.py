@@ -80,6 +80,13 @@ def test_long_rows_of_numbers_read_as_short_ones_do(build, refusal):
     assert refusal(STILL + text.replace("+2", "1e999", 1)).code == "not-finite"
 
 
+def test_plain_terms_of_a_sum_keep_their_precedence(build):
+    text = (
+        "const a = 3; const v = [1, 2]\nconst s = -2 * a - 4 * a + 5 * a^2 - -6 * a + 2^-1 * a - 7 * v + 8 * v[1] - 1"
+    )
+    assert build(STILL + text).constants["s"].tolist() == [54.5, 47.5]
+
+
 def test_errors_stop_at_the_limit(build):
     with pytest.raises(ModelError) as raised:
         build(STILL + "let $ = 1\n" * 1000)
