@@ -19,5 +19,6 @@ def conclude(output: Output, imported: Imported, out: Path) -> Exit:
     output.diagnose(imported.diagnostics)
     write_atomically(out, imported.text)
     output.fields["files"] = [str(out)]
-    output.tell(f"Wrote {out}. Next: {command_line(['hadsl', 'falsify', str(out)])}")
+    has_spec = all(found.code != "spaceex-no-spec" for found in imported.diagnostics)
+    output.tell(f"Wrote {out}. Next: {command_line(['hadsl', 'falsify' if has_spec else 'simulate', str(out)])}")
     return Exit.DONE

@@ -78,6 +78,7 @@ def test_import_writes_a_model_that_runs(hadsl, write_model):
     flags = ["--initially", "x == 3", "--horizon", 2, "--forbidden", "x >= 4"]
     assert hadsl("import", "decay.xml", *flags, "-o", "decay.ha", "--json").json["files"] == ["decay.ha"]
     assert hadsl("simulate", "decay.ha", "--json").json["final"] == {"x": pytest.approx(3 * math.exp(-2))}
+    assert "Next: hadsl simulate" in hadsl("import", "decay.xml", "-o", "no_spec.ha").err
     for source in ("decay.xml", "decay.cfg"):
         assert hadsl("import", "decay.xml", "-o", source, "--json").errors == ["output-clash"]
 
