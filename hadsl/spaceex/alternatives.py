@@ -49,7 +49,10 @@ class Initially:
     picks: list[tuple[Condition, Locations]] = field(default_factory=list)
 
 
-def split_initially(condition: Condition, origin: Origin, automata: list[Automaton], findings: Findings) -> Initially:
+def split_initially(
+    condition: Condition, origin: Origin, automata: list[Automaton], findings: Findings, unite: bool
+) -> Initially:
+    """Without `unite`, only the first alternative is kept."""
     whole = _conjunction(conjuncts(condition), origin, automata)
     for place in (place for place, names in whole.locations.items() if not names):
         raise refusal("empty-start", f"no location of `{'.'.join(place)}` fits the `loc` conditions", origin)
@@ -63,7 +66,7 @@ def split_initially(condition: Condition, origin: Origin, automata: list[Automat
     if not options:
         return Initially(origin, [FALSE], whole.locations)
     is_complete = len(cases) <= _MOST_ALTERNATIVES
-    if len(options) > 1 and (united := _united(options, shared, automata)):
+    if unite and len(options) > 1 and (united := _united(options, shared, automata)):
         message = f"a new param, `alternative`, picks one of its {len(options)} alternatives"
         findings.note("alternatives", message, origin)
     else:

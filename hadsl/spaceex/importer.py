@@ -20,7 +20,7 @@ from hadsl.spaceex.translation import translate
 from hadsl.spaceex.verification import verify
 from hadsl.spaceex.writer import Layout, write_model
 from hadsl.syntax import limits
-from hadsl.syntax.diagnostics import Diagnostic
+from hadsl.syntax.diagnostics import Diagnostic, ModelError
 
 
 @dataclass(frozen=True)
@@ -75,15 +75,23 @@ def _check_options(jumps: str, pieces: int, horizon: float | None) -> None:
         raise refusal("option", f"--horizon must be a positive number, not {horizon}")
 
 
-def _drafted(root: Instance, settings: Settings, jumps: Jumps, findings: Findings) -> tuple[Draft, Condition | None]:
-    """The model, and what it forbids."""
-    scope = SystemScope(root)
+def _drafted(
+    root: Instance, settings: Settings, jumps: Jumps, findings: Findings, unite: bool = True
+) -> tuple[Draft, Condition | None]:
+    """The model, and what it forbids. If the alternatives of `initially` cannot be united, the first may still do."""
+    scope, said_before = SystemScope(root), findings.said.copy()
     if not scope.leaves:
         raise refusal("xml", "the system has no location", root.component.origin(root.where))
     parts = [read_automaton(leaf, findings) for leaf in scope.leaves]
     start, unsafe = settings["initially"], settings.get("forbidden")
-    initially = split_initially(parse_condition(start, scope), start.origin(), parts, findings)
+    initially = split_initially(parse_condition(start, scope), start.origin(), parts, findings, unite)
     forbidden = parse_condition(unsafe, scope) if unsafe and unsafe.value.strip() else None
     if forbidden is None:
         findings.note("no-spec", "nothing is forbidden, so the model has no spec", hint="give one with --forbidden")
-    return translate(root, parts, initially, forbidden or FALSE, jumps, findings), forbidden
+    try:
+        return translate(root, parts, initially, forbidden or FALSE, jumps, findings), forbidden
+    except ModelError:
+        if not initially.picks:
+            raise
+    findings.said = said_before
+    return _drafted(root, settings, jumps, findings, unite=False)

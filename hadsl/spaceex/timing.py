@@ -2,7 +2,7 @@
 
 from hadsl.spaceex.automata import Automaton, Edge, Entangled, Location
 from hadsl.spaceex.draft import Draft, Jumps
-from hadsl.spaceex.geometry import may_hold
+from hadsl.spaceex.geometry import holds_throughout, may_hold
 from hadsl.spaceex.linear import decided, form_of, value_of, with_equalities
 from hadsl.spaceex.rewriting import restate, substitute
 from hadsl.spaceex.start import at_start
@@ -86,12 +86,14 @@ def _catch_on_entry(draft: Draft, automaton: Automaton, edge: Edge, guards: dict
     entries: dict[Edge | None, Term] = {}
     starts: list[Edge | None] = [None] if draft.starts[automaton] is source else []
     for entry in [*starts, *(other for other in automaton.edges if other.target is source)]:
-        replace = after(draft, automaton, entry) if entry and entry.source.members else _initial_values(draft)
+        jump = entry if entry and entry.source.members else None
+        replace = after(draft, automaton, jump) if jump else _initial_values(draft)
         passed = (
             guards.get(entry, entry.guard) if entry and entry.source is not edge.target and entry is not edge else []
         )
         met = [atom for atom in borders if _is_on(draft, substitute(atom.gap, replace), passed)]
-        holds = decided(restate(_assuming(guard, met), replace), draft.values) if met else FALSE
+        can_be_on = bool(met) or (not jump and any(_may_start_on(draft, atom) for atom in borders))
+        holds = decided(restate(_assuming(guard, met), replace), draft.values) if can_be_on else FALSE
         if may_hold([holds, *(guards.get(entry, entry.guard) if entry else [])], draft.values):
             entries[entry] = ONE if holds == TRUE else Where(holds, ONE, ZERO)
     if not entries:
@@ -116,6 +118,12 @@ def _is_on(draft: Draft, gap: Term, passed: list[Condition]) -> bool:
     form = form_of(gap, draft.values)
     surfaces = [part.gap for part in passed if isinstance(part, Compare) and part.relation == "=="]
     return value_of(gap, draft.values) == 0 or any(form.ratio_to(form_of(other, draft.values)) for other in surfaces)
+
+
+def _may_start_on(draft: Draft, atom: Compare) -> bool:
+    """The end of a range, or one of several alternatives, is a start that a search does try."""
+    gap = substitute(atom.gap, _initial_values(draft))
+    return not holds_throughout(Compare(gap, "!=", ZERO, atom.origin), draft.ranges, draft.values)
 
 
 def _assuming(condition: Condition, true_atoms: list[Compare]) -> Condition:

@@ -191,6 +191,20 @@ def test_an_alternative_keeps_its_own_location_cuts_and_constants(convert):
     assert outside.status == "blocked" and not outside.scores["forbidden"].falsified
 
 
+@pytest.mark.parametrize(("start", "values"), [("(x == 0 | x == 1)", {"alternative": 2}), ("0 <= x <= 1", {"x": 1})])
+def test_one_start_of_several_on_the_border_of_an_asap_guard_jumps(convert, start, values):
+    places = [location("a", "x' == -1"), location("b", "x' == 0"), transition("a", "b", "x >= 1", asap=True)]
+    model = convert(component("drop", params("x"), *places), initially=f"loc() == a & {start}")
+    assert model.run(**values).final["x"] == approx(1) and model.run().final["x"] < -9
+
+
+def test_alternatives_on_an_output_that_depends_on_the_location_keep_the_first(convert):
+    places = [location("on", "x' == u", "u == 1"), location("off", "x' == u", "u == -1")]
+    initially = "x == 0 & ((u == 1 & loc() == on) | (u == -1 & loc() == off))"
+    model = convert(component("relay", params("x u"), *places), initially=initially)
+    assert model.run().final["x"] == approx(10) and model.said("first-alternative") and not model.said("alternatives")
+
+
 def test_an_alternative_outside_the_invariants_is_no_choice(convert):
     model = convert(SIDES, initially="x == 0.5 | x == 4")
     assert model.run().final["x"] == approx(14) and not model.said("first-alternative")
