@@ -12,7 +12,7 @@ from hadsl.api.assumptions import notices
 from hadsl.api.settings import Settings, as_expressions, as_values
 from hadsl.compiler.driver import compile_model
 from hadsl.report import result_file, table
-from hadsl.report.files import ensure_writable, image_format, refusal, write_atomically
+from hadsl.report.files import ensure_writable, image_format, write_atomically
 from hadsl.report.origin import Origin
 from hadsl.report.scene import Scene
 from hadsl.report.subject import Subject
@@ -20,6 +20,7 @@ from hadsl.report.summary import most_telling
 from hadsl.report.text import suggestion
 from hadsl.runtime.results import Simulation
 from hadsl.search.results import Falsification, Progress, SpecResult
+from hadsl.syntax.diagnostics import refusal
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -9,7 +9,6 @@ import numpy as np
 
 from hadsl.api.model import FilePath, Model, load, rebuild, subject_of
 from hadsl.report import result_file
-from hadsl.report.files import refusal
 from hadsl.report.result_file import ResultFile, StoredResult
 from hadsl.report.subject import Subject
 from hadsl.report.text import listing, number, shorten, suggestion
@@ -17,7 +16,7 @@ from hadsl.runtime.arrays import Value
 from hadsl.runtime.results import Simulation
 from hadsl.runtime.simulator import Simulator
 from hadsl.runtime.space import SearchSpace
-from hadsl.syntax.diagnostics import Diagnostic, ModelError
+from hadsl.syntax.diagnostics import Diagnostic, ModelError, refusal
 from hadsl.syntax.spelling import listed
 
 # Machines round differently, and a run with many jumps magnifies that.

@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from hadsl.compiler.driver import Compiled
-from hadsl.report.files import refusal
 from hadsl.report.text import exact
 from hadsl.runtime.arrays import Value
+from hadsl.syntax.diagnostics import refusal
 
 # A number, a list, an array, or an expression such as "pi / 4".
 Settings = Mapping[str, ArrayLike]

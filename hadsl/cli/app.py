@@ -212,7 +212,7 @@ def lsp(stdio: Annotated[bool, Option("--stdio", hidden=True)] = False) -> None:
     """Serve an editor, over standard input and output."""
     import importlib.util
 
-    from hadsl.report.files import refusal
+    from hadsl.syntax.diagnostics import refusal
 
     if importlib.util.find_spec("pygls") is None:
         hint = 'run `pip install "pygls>=2"`, or install hadsl with its `editor` extra'

@@ -3,10 +3,10 @@
 from pathlib import Path
 
 from hadsl.cli.output import Exit, Output
-from hadsl.report.files import refusal, write_atomically
+from hadsl.report.files import write_atomically
 from hadsl.report.text import command_line, shorten, suggestion
 from hadsl.resources import EXAMPLES
-from hadsl.syntax.diagnostics import Diagnostic
+from hadsl.syntax.diagnostics import Diagnostic, refusal
 from hadsl.syntax.spelling import counted
 
 

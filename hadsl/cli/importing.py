@@ -3,9 +3,10 @@
 from pathlib import Path
 
 from hadsl.cli.output import Exit, Output
-from hadsl.report.files import ensure_writable, refusal, write_atomically
+from hadsl.report.files import ensure_writable, write_atomically
 from hadsl.report.text import command_line
 from hadsl.spaceex.importer import Imported
+from hadsl.syntax.diagnostics import refusal
 
 
 def verify(out: Path, model: Path, config: Path | None) -> None:

@@ -8,10 +8,10 @@ from hadsl.api.model import Model, subject_of
 from hadsl.cli.output import Exit, Output
 from hadsl.cli.writing import Files
 from hadsl.report import documents, summary
-from hadsl.report.files import refusal
 from hadsl.report.text import assignment, number, suggestion
 from hadsl.runtime.arrays import Value
 from hadsl.runtime.results import Simulation
+from hadsl.syntax.diagnostics import refusal
 from hadsl.syntax.spelling import counted
 
 _MOST_LINES = 12

@@ -8,9 +8,9 @@ from pathlib import Path
 from hadsl.api.model import Model, Run, subject_of
 from hadsl.cli.output import Exit, Output
 from hadsl.report import selection
-from hadsl.report.files import ensure_writable, image_format, refusal, write_atomically
+from hadsl.report.files import ensure_writable, image_format, write_atomically
 from hadsl.search.results import Falsification
-from hadsl.syntax.diagnostics import ModelError
+from hadsl.syntax.diagnostics import ModelError, refusal
 
 # A comma inside brackets is part of a name, as in `node[1,2].x`.
 _SEPARATOR = re.compile(r",(?![^\[]*\])")

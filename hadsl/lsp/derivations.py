@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 from hadsl.analysis.algebra import comparisons
 from hadsl.analysis.effort import QUICK
 from hadsl.analysis.explanation import Explainer
-from hadsl.analysis.judgement import counted, grouped, listed
+from hadsl.analysis.judgement import grouped, listed
 from hadsl.analysis.motion import Motion
 from hadsl.analysis.scope import Place, Scope
 from hadsl.analysis.switches import surface_key
@@ -15,6 +15,7 @@ from hadsl.model.logic import Condition
 from hadsl.model.system import Edge, Equation, Invariant, System
 from hadsl.syntax import tree
 from hadsl.syntax.diagnostics import Span
+from hadsl.syntax.spelling import counted
 
 _MOST_COPIES = 3
 _MOST_SURFACES = 6

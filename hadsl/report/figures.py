@@ -11,10 +11,10 @@ from matplotlib.ticker import MaxNLocator
 
 from hadsl.report import canvas, phase, route, selection, signals
 from hadsl.report.canvas import Picture
-from hadsl.report.files import refusal
 from hadsl.report.scene import Scene
 from hadsl.report.text import number, printable, shorten
 from hadsl.search.results import SpecResult
+from hadsl.syntax.diagnostics import refusal
 
 # In inches.
 _SIGNALS_WIDTH = 6.4

@@ -7,12 +7,7 @@ import shutil
 from collections.abc import Iterable
 from pathlib import Path
 
-from hadsl.syntax.diagnostics import Diagnostic, ModelError
-
-
-def refusal(code: str, message: str, hint: str | None = None) -> ModelError:
-    """An error that belongs to no place in a model."""
-    return ModelError([Diagnostic("error", code, message, hint=hint)])
+from hadsl.syntax.diagnostics import ModelError, refusal
 
 
 def write_atomically(path: Path | str, content: str | bytes) -> None:

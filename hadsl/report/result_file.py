@@ -15,11 +15,11 @@ import numpy as np
 
 from hadsl.report import documents
 from hadsl.report.documents import FORMAT, Document
-from hadsl.report.files import refusal
 from hadsl.report.origin import Origin
 from hadsl.runtime.arrays import Value
 from hadsl.runtime.simulator import Simulator
 from hadsl.search.results import Falsification
+from hadsl.syntax.diagnostics import refusal
 from hadsl.version import VERSION
 
 Kind = TypeVar("Kind")

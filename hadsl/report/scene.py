@@ -9,7 +9,6 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from hadsl.report.files import refusal
 from hadsl.report.origin import Origin
 from hadsl.report.subject import Subject
 from hadsl.report.table import columns
@@ -18,6 +17,7 @@ from hadsl.runtime.arrays import Floats
 from hadsl.runtime.blueprint import Blueprint, Function, Requirement, Unsafe, entry_names
 from hadsl.runtime.results import Score, Simulation, Trace
 from hadsl.runtime.space import SearchSpace
+from hadsl.syntax.diagnostics import refusal
 
 Flags = NDArray[np.bool_]
 

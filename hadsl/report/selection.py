@@ -5,11 +5,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from hadsl.report.files import refusal
 from hadsl.report.scene import Scene
 from hadsl.report.text import suggestion
 from hadsl.runtime.arrays import Floats
 from hadsl.runtime.blueprint import Blueprint, entry_names
+from hadsl.syntax.diagnostics import refusal
 
 _MOST_PANELS = 24
 _DEFAULT_PANELS = 6

@@ -87,7 +87,7 @@ class Summary:
 def score_lines(score: Score, spec: Unsafe | Requirement) -> list[str]:
     """The robustness, and what it means."""
     if score.time is None and isinstance(spec, Unsafe):
-        return [f"{number(score.robustness)}: the run is never in the spec's locations and times"]
+        return [f"{number(score.robustness)}: the run is never in the spec's locations and times, or the set is empty"]
     if score.time is None:
         return [f"{number(score.robustness)}: no comparison decides it, only locations or the end of the run"]
     line = f"{number(score.robustness)} at time {number(score.time)}"
@@ -98,7 +98,7 @@ def score_lines(score: Score, spec: Unsafe | Requirement) -> list[str]:
     if score.margin is None or score.robustness == 0 or by_location:
         return [line]
     if number(abs(score.margin)) == number(abs(score.robustness)):
-        return [f"{line}, in the condition's own units"]
+        return [line]
     side = "past" if score.falsified else "short of"
     return [f"{line} ({number(abs(score.margin))} {side} the limit, in the condition's own units)"]
 

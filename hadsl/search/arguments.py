@@ -8,14 +8,10 @@ import numpy as np
 from hadsl.runtime.arrays import Floats, Values
 from hadsl.runtime.space import SearchSpace
 from hadsl.search.results import METHODS
-from hadsl.syntax.diagnostics import Diagnostic, ModelError
+from hadsl.syntax.diagnostics import Diagnostic, ModelError, refusal
 from hadsl.syntax.spelling import listed, nearest
 
 MOST_RUNS = 100_000
-
-
-def refusal(code: str, message: str, hint: str | None = None) -> ModelError:
-    return ModelError([Diagnostic("error", code, message, hint=hint)])
 
 
 def name_mistakes(method: str, specs: Sequence[str], known: Sequence[str]) -> Iterator[Diagnostic]:

@@ -9,12 +9,12 @@ from dataclasses import replace
 from hadsl.runtime.arrays import Values
 from hadsl.runtime.simulator import Simulator
 from hadsl.search import notes
-from hadsl.search.arguments import name_mistakes, number_mistakes, refusal, start_point, worker_mistakes
+from hadsl.search.arguments import name_mistakes, number_mistakes, start_point, worker_mistakes
 from hadsl.search.board import Board
 from hadsl.search.convex import obstacle
 from hadsl.search.results import Falsification, Progress, SpecResult
 from hadsl.search.run import Outcome, Task, execute
-from hadsl.syntax.diagnostics import Diagnostic, ModelError
+from hadsl.syntax.diagnostics import Diagnostic, ModelError, refusal
 
 
 def falsify(

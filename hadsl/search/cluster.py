@@ -7,9 +7,9 @@ import uuid
 from time import perf_counter, sleep
 from typing import TYPE_CHECKING, Any
 
-from hadsl.search.arguments import refusal
 from hadsl.search.board import REPORT_SECONDS, Board
 from hadsl.search.run import Outcome, Task, execute_shipped
+from hadsl.syntax.diagnostics import refusal
 
 if TYPE_CHECKING:
     from distributed import Client

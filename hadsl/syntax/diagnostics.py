@@ -41,6 +41,11 @@ class ModelError(Exception):
         return "\n".join(_one_line(found) for found in self.diagnostics if found.severity == "error")
 
 
+def refusal(code: str, message: str, hint: str | None = None) -> ModelError:
+    """An error that belongs to no place in a model."""
+    return ModelError([Diagnostic("error", code, message, hint=hint)])
+
+
 def _one_line(found: Diagnostic) -> str:
     place = f"{found.span.file}:{found.span.line}:{found.span.column}: " if found.span else ""
     return place + found.message + (f" ({found.hint})" if found.hint else "")
