@@ -16,8 +16,8 @@ _EVEN = Fitter(np.linspace(0.0, 1.0, DEGREE + 1))
 _POOR_STEPS = 4  # These damp the ripple that Taylor steps leave in the fast modes.
 _PATIENCE_ONCE_STIFF = 48
 
-# Rough costs in nanoseconds, of one step and of the steps that it takes to get up to speed.
-_AFFINE_STEP, _NONLINEAR_STEP, _NONLINEAR_START = 1.5e5, 1e6, 1e7
+_STEPS_TO_START = 10  # the nonlinear steps that it takes to get up to speed
+_AFFINE_STEP, _NONLINEAR_STEP = 1.5e5, 1e6  # rough overheads, in nanoseconds
 
 # The polynomials of some slots, and bounds on their errors.
 Fit = tuple[Floats, Floats]
@@ -34,8 +34,9 @@ class StiffSteps:
 
     def supply(self) -> None:
         machine, run, count = self._machine, self._machine.run, self._flow.count
-        if run.curved_flow and run.steps_in_stay * self._taylor_cost < _NONLINEAR_START:
-            run.patience = math.ceil(_NONLINEAR_START / self._taylor_cost) + 1
+        cost = _NONLINEAR_STEP + 10 * count**3 if run.curved_flow else _AFFINE_STEP + 8 * count**2
+        if run.curved_flow and run.steps_in_stay * self._taylor_cost < _STEPS_TO_START * cost:
+            run.patience = math.ceil(_STEPS_TO_START * cost / self._taylor_cost) + 1
             return
         live = machine.live[: run.live]
         slots = np.concatenate([np.arange(count), live[machine.nodes["needed"][live]]])
@@ -49,7 +50,6 @@ class StiffSteps:
             found = self._longest_fit(slots, now, noise, remaining)
         machine.series[slots, 0], machine.noise[slots, 0] = now, noise
         length = DEGREE * 2.0**self._level
-        cost = _NONLINEAR_STEP + 10 * count**3 if run.curved_flow else _AFFINE_STEP + 8 * count**2
         worthwhile = length >= min(remaining, max(3, cost / self._taylor_cost) * run.unit)
         self._poor_steps = 0 if worthwhile else self._poor_steps + 1
         if found is None or self._poor_steps > _POOR_STEPS:
