@@ -20,16 +20,14 @@ class Allowance(NamedTuple):
 
     units: int
     seconds: float
-    may_search: bool
 
 
-THOROUGH = Allowance(2_500_000, 15.0, may_search=True)
-QUICK = Allowance(80_000, 1.0, may_search=False)
+THOROUGH = Allowance(2_500_000, 15.0)
+QUICK = Allowance(80_000, 1.0)
 
 
 class Effort:
     def __init__(self, allowance: Allowance) -> None:
-        self.may_search = allowance.may_search
         self._units, self._deadline = allowance.units, time.monotonic() + allowance.seconds
 
     def spend(self, units: int) -> None:

@@ -13,7 +13,6 @@ from hadsl.model.printing import format_scalar
 from hadsl.model.scalar import Scalar
 from hadsl.syntax import spelling
 from hadsl.syntax.diagnostics import Diagnostic
-from hadsl.syntax.spelling import counted as counted
 
 _Item = TypeVar("_Item")
 _LONGEST_EXPRESSION = 70

@@ -47,10 +47,9 @@ class _Problem:
     def candidates(self) -> Iterator[Floats]:
         origin = np.zeros_like(self._centre)
         yield from (self._centre, origin)
-        if self._effort.may_search:
-            shifts = np.random.default_rng(0).normal(size=(_RANDOM_STARTS, len(origin)))
-            starts = self._centre + np.geomspace(0.3 * self._units, 10 * self._reach, _RANDOM_STARTS) * shifts
-            yield from (self._descend(s) for s in (self._centre, *starts) if np.isfinite(self._gaps(s)).all())
+        shifts = np.random.default_rng(0).normal(size=(_RANDOM_STARTS, len(origin)))
+        starts = self._centre + np.geomspace(0.3 * self._units, 10 * self._reach, _RANDOM_STARTS) * shifts
+        yield from (self._descend(s) for s in (self._centre, *starts) if np.isfinite(self._gaps(s)).all())
 
     def is_witness(self, values: Floats) -> bool:
         """Gap over slope is a distance, so a function that only fades, as x·exp(-x²) does, never passes for zero."""

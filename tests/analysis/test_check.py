@@ -53,6 +53,12 @@ def test_a_family_of_locations_gets_one_finding_of_each_kind(checked, build):
     assert "`transversal`" in notice(build(example("nav0"))).message
 
 
+def test_the_notice_finds_a_kink_in_a_nonlinear_reset(build):
+    reset = "c := 0; u := clip(k * (1 - w), -24, 24)"
+    text = f"param k in [80, 120]; state w, u, c; w' = u - w; u' = 0; c' = 1; when c >= 0.02 goto main {{ {reset} }}"
+    assert "`smooth_resets`" in notice(build(text + "; initial { w = 0; u = 0; c = 0 }; horizon 1")).message
+
+
 def test_a_graze_between_samples_is_found_and_its_command_repeats_it(checked, simulator):
     text = THROW.replace("LOW", "1.9")
     found = only(checked(text, g=2.25), "grazing")
