@@ -1,4 +1,10 @@
+import os
+from pathlib import Path
+
 import pytest
+
+# The tests' hundreds of models stay out of the user's own cache.
+os.environ.setdefault("HADSL_CACHE_DIR", str(Path(__file__).parents[1] / ".pytest_cache" / "hadsl"))
 
 
 @pytest.fixture
