@@ -28,7 +28,7 @@ QUICK = Allowance(80_000, 1.0)
 
 class Effort:
     def __init__(self, allowance: Allowance) -> None:
-        self._units, self._deadline = allowance.units, time.monotonic() + allowance.seconds
+        self._units, self._deadline = allowance.units, time.thread_time() + allowance.seconds
 
     def spend(self, units: int) -> None:
         if units > self._units or self.is_spent:
@@ -46,7 +46,7 @@ class Effort:
 
     @property
     def is_spent(self) -> bool:
-        return self._units < 1000 or time.monotonic() > self._deadline
+        return self._units < 1000 or time.thread_time() > self._deadline
 
 
 def size_of(scalars: Iterable[Scalar]) -> int:

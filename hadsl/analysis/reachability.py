@@ -50,8 +50,10 @@ def _unreachable(scope: Scope, spec: Unsafe, reachable: set[tuple[int, int]]) ->
 def _is_reached(scope: Scope, spec: Unsafe, trials: Trials) -> bool:
     if any(_enters(scope, spec, trial) for trial in trials.samples):
         return True
+    objective = trials.simulator.objective(spec.name)
+    objective.warm()  # so that compiling the adjoint does not use up the time allowed
     trials.renew()
-    point = _descend_on_guards(trials, trials.simulator.objective(spec.name)) if trials.space.size else None
+    point = _descend_on_guards(trials, objective) if trials.space.size else None
     return point is not None and _enters(scope, spec, trials.run(point))
 
 

@@ -49,17 +49,17 @@ class Trials:
         self.renew()
         wanted = _MOST_SAMPLES if _has_events(system) else _SAMPLES_WITHOUT_EVENTS
         for point in itertools.islice(points_in(self.space, seed=0), wanted - 1):
-            if not self.can_go_on and (len(self.samples) > 3 or time.monotonic() > self._deadline):
+            if not self.can_go_on and (len(self.samples) > 3 or time.thread_time() > self._deadline):
                 break
             self.samples.append(self.run(point))
 
     def renew(self) -> None:
         """Starts a new allowance of work."""
-        self._work, self._deadline = _WORK, time.monotonic() + _MOST_SECONDS
+        self._work, self._deadline = _WORK, time.thread_time() + _MOST_SECONDS
 
     @property
     def can_go_on(self) -> bool:
-        return self._work > 0 and time.monotonic() < self._deadline
+        return self._work > 0 and time.thread_time() < self._deadline
 
     def charge(self, jumps: int, overhead: int) -> None:
         self.count += 1
