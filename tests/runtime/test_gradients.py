@@ -39,6 +39,31 @@ MODELS = {
         horizon 6
         unsafe bad during [3, 6]: x >= 9 and v >= 1
     """,
+    "a switch that changes its own surface's rate": """
+        param k in [2, 3]
+        state x, y
+        x' = where(x > 0, -1, -k); y' = x
+        initial { x in [0.5, 1]; y = 0 }
+        horizon 2
+        unsafe bad: x + y <= -20
+    """,
+    "a switch that brings a state to rest": """
+        input a in [-8, -4] hold 3
+        state d, w
+        d' = w; w' = where(w > 0, a, 0)
+        initial { d = 0; w in [10, 20] }
+        horizon 6
+        unsafe bad during [5.5, 6]: d >= 200
+    """,
+    "a clamped integrator": """
+        param k in [3, 4]
+        state x, i
+        x' = i - x
+        i' = where(i >= 0.8 and x < 0.7, 0, k * (0.7 - x))
+        initial { x in [0, 0.1]; i in [0, 0.1] }
+        horizon 3
+        unsafe bad during [2.9, 3]: x + i >= 9
+    """,
     "least just after a jump": """
         param c in [0.6, 0.9]
         state h, v

@@ -235,6 +235,6 @@ def _first_arrival(m: Machine, first: int, end: int) -> int:
     for index in range(first, end):
         state = m.surface_states[m.lists[index]]
         has_crossed = state.crossed_step == m.run.steps and state.now == 0
-        if has_crossed and (found == NONE or (state.lead == 1 and m.surface_states[found].lead != 1)):
+        if has_crossed and (found == NONE or (state.arrival_rate != 0 and m.surface_states[found].arrival_rate == 0)):
             found = m.lists[index]
     return found

@@ -76,13 +76,8 @@ def log_event(m: Machine, edge: int, surface: int, rival: int) -> None:
     event = m.events[run.events]
     run.events += 1
     event.phase, event.edge, event.surface, event.rival = run.phases - 1, edge, surface, rival
-    event.rate, event.grazing = math.nan, False
-    if surface != NONE:
-        state = m.surface_states[surface]
-        event.grazing = state.lead != 1
-        event.rate = 0.0 if event.grazing else value_and_noise(m, m.surfaces[surface].form, 1)[0] / run.unit
-        if state.stiff_rate != 0:
-            event.rate = state.stiff_rate
+    event.rate = math.nan if surface == NONE else m.surface_states[surface].arrival_rate
+    event.grazing = event.rate == 0
 
 
 @kernel

@@ -47,8 +47,9 @@ NODE_STATE = record(ints="stamp branch blame")
 # `now` is the sign at this instant, `after` the sign for a moment from it on, and `before` the sign during the last
 # step. `side` picks the branch of the SELECTs on the surface. `lead` is the order of the term that decided `after`.
 # `stiff_rate` is the slope at the end of a stiff step, where the flow itself is mostly rounding error; else 0.
+# `arrival_rate` is the Lie derivative under the flow that brought the run to the surface, or 0 for a graze.
 SURFACE_STATE = record(
-    floats="value noise slack earlier_value stiff_rate",
+    floats="value noise slack earlier_value stiff_rate arrival_rate",
     ints="stamp switch_stamp leap_stamp crossed_step step now after before side entry_side lead",
     flags="undecided turned by_stiff_rate arrived creeping was_clear",
 )

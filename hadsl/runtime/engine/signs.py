@@ -100,6 +100,8 @@ def _look_ahead(m: Machine, switched: bool) -> None:
     if on_a_surface:
         for index in range(m.run.watched):
             if m.surface_states[m.watched[index]].now == 0:
+                if m.run.arriving and not switched:
+                    _note_arrival_rate(m, m.watched[index])
                 _recall_approach(m, m.watched[index], switched)
 
 
@@ -135,6 +137,16 @@ def _is_at_rest(m: Machine, form: int) -> bool:
         if row.has_nodes or m.variables[m.term_slots[term]].flow != 0:
             return False
     return True
+
+
+@kernel
+def _note_arrival_rate(m: Machine, surface: int) -> None:
+    """Read it before any switch has changed the flow."""
+    state = m.surface_states[surface]
+    state.arrival_rate = 0.0
+    if state.lead == 1:
+        rate = value_and_noise(m, m.surfaces[surface].form, 1)[0] / m.run.unit
+        state.arrival_rate = state.stiff_rate if state.stiff_rate != 0 else rate
 
 
 @kernel
