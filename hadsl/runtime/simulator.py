@@ -1,6 +1,5 @@
 """Run a generated module's model."""
 
-import difflib
 import functools
 from typing import Any
 
@@ -18,7 +17,8 @@ from hadsl.runtime.runner import Need, Runner
 from hadsl.runtime.sampling import sample
 from hadsl.runtime.scores import Scored, runner_for, score_all
 from hadsl.runtime.workspace import TIGHT_TOLERANCE, TOLERANCE
-from hadsl.syntax.diagnostics import Diagnostic, ModelError
+from hadsl.syntax.diagnostics import Diagnostic, refusal
+from hadsl.syntax.spelling import nearest
 
 
 def from_source(source: str) -> "Simulator":
@@ -46,10 +46,10 @@ class Simulator:
 
     def objective(self, spec: str) -> Objective:
         if spec not in self.spec_names:
-            nearest = difflib.get_close_matches(str(spec), self.spec_names, 1)
+            match = nearest(str(spec), self.spec_names)
             known = f"the specs are: {', '.join(self.spec_names) or 'none'}"
-            hint = f"did you mean `{nearest[0]}`?" if nearest else known
-            raise ModelError([Diagnostic("error", "unknown-spec", f"the model has no spec `{spec}`", hint=hint)])
+            hint = f"did you mean `{match}`?" if match else known
+            raise refusal("unknown-spec", f"the model has no spec `{spec}`", hint)
         return Objective(self, self.blueprint.specs[self.spec_names.index(spec)])
 
     @functools.cached_property

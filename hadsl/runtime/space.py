@@ -3,7 +3,6 @@
 The *entries* are all their values in a row. A search moves only the free ones, which are the point z.
 """
 
-import difflib
 from collections.abc import Sequence
 from functools import cached_property
 
@@ -12,7 +11,8 @@ from numpy.typing import ArrayLike
 
 from hadsl.runtime.arrays import Floats, Ints, Value, Values
 from hadsl.runtime.blueprint import SearchVariable
-from hadsl.syntax.diagnostics import Diagnostic, ModelError, Span
+from hadsl.syntax.diagnostics import Diagnostic, ModelError, Span, refusal
+from hadsl.syntax.spelling import nearest
 
 
 class SearchSpace:
@@ -96,10 +96,10 @@ class SearchSpace:
             return self.places[name], next(variable.span for variable in self.variables if variable.name == name)
         if name in self._labels:
             return slice(self._labels.index(name), self._labels.index(name) + 1), None
-        nearest = difflib.get_close_matches(str(name), list(self.places), 1)
+        match = nearest(str(name), self.places)
         known = ", ".join(list(self.places)[:8]) or "none"
-        hint = f"did you mean `{nearest[0]}`?" if nearest else f"the search variables are: {known}"
-        raise ModelError([Diagnostic("error", "bad-value", f"`{name}` is not a search variable", hint=hint)])
+        hint = f"did you mean `{match}`?" if match else f"the search variables are: {known}"
+        raise refusal("bad-value", f"`{name}` is not a search variable", hint)
 
 
 def _labels(variable: SearchVariable) -> list[str]:
